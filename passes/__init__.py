@@ -1,0 +1,3 @@
+"""The compiler's passes, one module each."""
+
+__all__: list[str] = []

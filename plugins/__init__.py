@@ -1,0 +1,3 @@
+"""The built-in topologies and strategies, and the bridge to Qiskit."""
+
+__all__: list[str] = []

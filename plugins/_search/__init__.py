@@ -1,0 +1,3 @@
+"""The searching routers and their compiled kernels."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The methods of Guerreschi and Park."""
+
+__all__: list[str] = []

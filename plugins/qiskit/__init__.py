@@ -1,0 +1,3 @@
+"""The bridge to Qiskit."""
+
+__all__: list[str] = []

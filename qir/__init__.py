@@ -1,0 +1,1 @@
+"""Commutation-aware placement, routing and scheduling of quantum circuits."""

@@ -1,0 +1,3 @@
+"""The qir command."""
+
+__all__: list[str] = []

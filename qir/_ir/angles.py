@@ -1,0 +1,118 @@
+"""Gate parameters: plain floats, or expressions over free symbols."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
+
+import attrs
+
+from qir._ir.errors import QirError
+
+FUNCTIONS: dict[str, Callable[..., float]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "**": math.pow,
+    "neg": operator.neg,
+    "sin": math.sin,
+    "cos": math.cos,
+    "tan": math.tan,
+    "arcsin": math.asin,
+    "arccos": math.acos,
+    "arctan": math.atan,
+    "exp": math.exp,
+    "log": math.log,
+    "sqrt": math.sqrt,
+}
+
+
+class Symbolic:
+    """An angle that is not known yet. Arithmetic on it builds a formula."""
+
+    __slots__ = ()
+
+    def __add__(self, other: Angle) -> Angle:
+        return apply("+", self, other)
+
+    def __radd__(self, other: Angle) -> Angle:
+        return apply("+", other, self)
+
+    def __sub__(self, other: Angle) -> Angle:
+        return apply("-", self, other)
+
+    def __rsub__(self, other: Angle) -> Angle:
+        return apply("-", other, self)
+
+    def __mul__(self, other: Angle) -> Angle:
+        return apply("*", self, other)
+
+    def __rmul__(self, other: Angle) -> Angle:
+        return apply("*", other, self)
+
+    def __truediv__(self, other: Angle) -> Angle:
+        return apply("/", self, other)
+
+    def __neg__(self) -> Angle:
+        return apply("neg", self)
+
+
+Angle: TypeAlias = float | Symbolic
+
+
+@attrs.frozen
+class Symbol(Symbolic):
+    """A free parameter, or a gate's own parameter inside its body. An array's element is named `gamma[0]`."""
+
+    name: str
+
+
+@attrs.frozen
+class Formula(Symbolic):
+    """One of FUNCTIONS applied to angles, at least one of them symbolic."""
+
+    function: str
+    operands: tuple[Angle, ...]
+    size: int = attrs.field(eq=False, repr=False)
+    height: int = attrs.field(eq=False, repr=False)
+
+
+LARGEST_FORMULA = 100_000
+TALLEST_FORMULA = 150
+
+
+def apply(function: str, *operands: Angle) -> Angle:
+    """Apply one of FUNCTIONS: to numbers at once, giving a finite float, and otherwise as a formula."""
+    if any(isinstance(operand, Symbolic) for operand in operands):
+        inner = [operand for operand in operands if isinstance(operand, Formula)]
+        size, height = 1 + sum(f.size for f in inner), 1 + max((f.height for f in inner), default=0)
+        if size > LARGEST_FORMULA or height > TALLEST_FORMULA:
+            raise QirError(f"a formula may have {LARGEST_FORMULA} operations, nested {TALLEST_FORMULA} deep")
+        return Formula(function, tuple(x if isinstance(x, Symbolic) else float(x) for x in operands), size, height)
+    try:
+        value = float(FUNCTIONS[function](*operands))
+    except (ArithmeticError, ValueError):
+        value = math.nan
+    if not math.isfinite(value):
+        written = f" {function} ".join(map(str, operands)) if len(operands) > 1 else f"{function}({operands[0]})"
+        raise QirError(f"{written} is not a finite real number")
+    return value
+
+
+def substitute(angle: Angle, values: Mapping[str, Angle]) -> Angle:
+    """Replace the symbols named in `values`, all at once, and work out what has become a number."""
+    if isinstance(angle, Symbol):
+        return values.get(angle.name, angle)
+    if isinstance(angle, Formula):
+        return apply(angle.function, *(substitute(operand, values) for operand in angle.operands))
+    return angle
+
+
+def symbols(angle: Angle) -> set[str]:
+    """Return the names that an angle depends on."""
+    if isinstance(angle, Formula):
+        return set().union(*map(symbols, angle.operands))
+    return {angle.name} if isinstance(angle, Symbol) else set()

@@ -1,0 +1,164 @@
+"""Gates, operations and circuits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING
+
+import attrs
+
+from qir._ir.angles import Angle, substitute
+from qir._ir.conditions import Condition
+from qir._ir.errors import NOWHERE, Location
+
+if TYPE_CHECKING:
+    import numpy as np
+
+
+@attrs.frozen(cache_hash=True, repr=False)
+class Gate:
+    """A kind of operation.
+
+    `kind` is one of:
+
+    - "standard": from the library. Those on one or two qubits have a `matrix`, and survive lowering.
+    - "defined": a user's gate, which lowering replaces with its `body`.
+    - "opaque": known only by its name and `axes`, and perhaps by a `matrix`.
+    - "measure", "reset", "barrier", "delay", "gphase", "if" or "while".
+
+    `width` counts the qubits; it is 0 where any number will do. A `body` acts on qubits 0 to width - 1, uses
+    `params` as symbols and keeps the global phase. `axes` names, for each qubit, the Paulis that the gate commutes
+    with at every parameter value: "", "x", "y", "z" or "xyz". `matrix` takes the parameters' values; the first
+    qubit is the highest bit of its index.
+    """
+
+    name: str
+    width: int
+    params: tuple[str, ...] = ()
+    kind: str = "defined"
+    axes: tuple[str, ...] = ()
+    body: tuple[Operation, ...] | None = attrs.field(default=None, hash=False)
+    matrix: Callable[..., np.ndarray] | None = attrs.field(default=None, eq=False)
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} gate {self.name}>"
+
+
+@attrs.frozen
+class Control:
+    """What an `if` or a `while` tests and runs. The bodies number qubits and bits as the circuit does."""
+
+    condition: Condition
+    body: tuple[Operation, ...]
+    otherwise: tuple[Operation, ...] = ()
+
+
+@attrs.frozen
+class Operation:
+    """A gate applied to qubits.
+
+    `bits` are the classical bits that it writes. `term` is (region, serial number) for a gate call inside
+    `anyorder`: the terms of one region may run in any order. In a schedule the qubits are physical, and `origin` is
+    the index of the lowered operation that this one carries out (inside a body, the index in that body), or -1 for
+    a SWAP or a delay that the compiler added.
+    """
+
+    gate: Gate
+    qubits: tuple[int, ...]
+    params: tuple[Angle, ...] = ()
+    bits: tuple[int, ...] = ()
+    location: Location = NOWHERE
+    control: Control | None = None
+    term: tuple[int, int] | None = None
+    origin: int = -1
+
+    @property
+    def name(self) -> str:
+        return self.gate.name
+
+
+@attrs.frozen
+class Register:
+    """A named run of qubits or bits. Registers are numbered through in the order declared."""
+
+    name: str
+    size: int
+
+
+@attrs.frozen(repr=False)
+class Circuit:
+    """A program on logical qubits. `pinned` means that logical qubit n must start on physical qubit n."""
+
+    qubit_registers: tuple[Register, ...]
+    operations: tuple[Operation, ...]
+    bit_registers: tuple[Register, ...] = ()
+    parameters: tuple[str, ...] = ()
+    pinned: bool = False
+    name: str = attrs.field(default="", eq=False)
+
+    @property
+    def num_qubits(self) -> int:
+        return sum(register.size for register in self.qubit_registers)
+
+    @property
+    def num_bits(self) -> int:
+        return sum(register.size for register in self.bit_registers)
+
+    def __repr__(self) -> str:
+        return f"<Circuit {self.name!r}: {self.num_qubits} qubits, {len(self.operations)} operations>"
+
+
+MEASURE = Gate("measure", 1, kind="measure")
+RESET = Gate("reset", 1, kind="reset")
+BARRIER = Gate("barrier", 0, kind="barrier")
+GPHASE = Gate("gphase", 0, ("angle",), kind="gphase")
+IF = Gate("if", 0, kind="if")
+WHILE = Gate("while", 0, kind="while")
+# A delay's one parameter is named after its unit.
+DELAY_NS = Gate("delay", 0, ("ns",), kind="delay")
+DELAY_DT = Gate("delay", 0, ("dt",), kind="delay")
+
+
+def controlled(gate: Gate, control: Control, location: Location = NOWHERE, origin: int = -1) -> Operation:
+    """Return the IF or WHILE operation that spans every qubit and written bit of its bodies."""
+    inner = control.body + control.otherwise
+    qubits = tuple(sorted({q for op in inner for q in op.qubits}))
+    bits = tuple(sorted({bit for op in inner for bit in op.bits}))
+    return Operation(gate, qubits, (), bits, location, control, None, origin)
+
+
+def flattened(operations: Iterable[Operation]) -> Iterator[Operation]:
+    """Yield every operation, each `if` and `while` followed by all that is inside it."""
+    for op in operations:
+        yield op
+        if op.control:
+            yield from flattened(op.control.body + op.control.otherwise)
+
+
+def bits_read(op: Operation) -> set[int]:
+    """Return the bits that an operation tests, at any depth."""
+    return {bit for inner in flattened([op]) if inner.control for bit in inner.control.condition.bits}
+
+
+def definition(op: Operation) -> list[Operation]:
+    """Return the body of the operation's gate, on the operation's own qubits and parameters."""
+    values = dict(zip(op.gate.params, op.params, strict=True))
+    qubits, location, term, origin = op.qubits, op.location, op.term, op.origin
+    return [
+        Operation(
+            inner.gate,
+            tuple([qubits[q] for q in inner.qubits]),
+            tuple([substitute(angle, values) for angle in inner.params]) if inner.params else (),
+            (),
+            location,
+            None,
+            term,
+            origin,
+        )
+        for inner in op.gate.body or ()
+    ]
+
+
+def element_names(registers: Iterable[Register]) -> list[str]:
+    """Return `q[0]`, `q[1]` and so on, for every element of the registers in order."""
+    return [f"{register.name}[{i}]" for register in registers for i in range(register.size)]

@@ -1,0 +1,130 @@
+"""The chip: its qubits, couplers, restrictions and calibration."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from qir._ir.errors import QirError
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Edge = tuple[int, int]
+DEFAULT_CYCLE_NS = 1.0
+MOST_QUBITS = 10_000
+
+
+@attrs.frozen
+class GateCalibration:
+    """What one native operation ("sx", "cz", "measure", …) costs on particular qubits."""
+
+    name: str
+    qubits: tuple[int, ...] = attrs.field(converter=tuple)
+    duration_ns: float | None = None
+    error: float | None = None
+
+
+@attrs.frozen
+class QubitCalibration:
+    """How long one qubit keeps its state."""
+
+    qubit: int
+    t1_ns: float | None = None
+    t2_ns: float | None = None
+
+
+def _edges(pairs: Iterable[Iterable[int]]) -> tuple[Edge, ...]:
+    return tuple((int(a), int(b)) for a, b in pairs)
+
+
+def _edge_pairs(pairs: Iterable[Iterable[Iterable[int]]]) -> tuple[tuple[Edge, ...], ...]:
+    return tuple(_edges(pair) for pair in pairs)
+
+
+def _numbers(qubits: Iterable[int]) -> tuple[int, ...]:
+    return tuple(sorted({int(q) for q in qubits}))
+
+
+@attrs.frozen(repr=False)
+class Device:
+    """A chip with physical qubits 0 to num_qubits - 1.
+
+    A two-qubit gate runs only on an edge; if `directed`, only with its first qubit first. If there is any self-loop
+    `(q, q)` among the edges, one-qubit gates run only on the qubits that have one. With `exclusive_neighbours`,
+    coupled qubits are never in different gates at once; the two edges of a `crosstalk` pair are never active
+    together. `dt_ns` is the length of a cycle.
+
+    >>> Device(3, [(0, 1), (1, 2)]).couplers
+    ((0, 1), (1, 2))
+    """
+
+    num_qubits: int
+    edges: tuple[Edge, ...] = attrs.field(converter=_edges)
+    directed: bool = attrs.field(default=False, kw_only=True)
+    name: str = attrs.field(default="", kw_only=True)
+    dead_qubits: tuple[int, ...] = attrs.field(default=(), converter=_numbers, kw_only=True)
+    dead_edges: tuple[Edge, ...] = attrs.field(default=(), converter=_edges, kw_only=True)
+    exclusive_neighbours: bool = attrs.field(default=False, kw_only=True)
+    crosstalk: tuple[tuple[Edge, ...], ...] = attrs.field(default=(), converter=_edge_pairs, kw_only=True)
+    dt_ns: float | None = attrs.field(default=None, kw_only=True)
+    gates: tuple[GateCalibration, ...] = attrs.field(default=(), converter=tuple, kw_only=True)
+    coherence: tuple[QubitCalibration, ...] = attrs.field(default=(), converter=tuple, kw_only=True)
+    coordinates: tuple[tuple[float, float], ...] = attrs.field(default=(), converter=tuple, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if not 1 <= self.num_qubits <= MOST_QUBITS:
+            raise QirError(f"a device has 1 to {MOST_QUBITS} qubits, not {self.num_qubits}")
+        named = [*self.edges, *self.dead_edges, self.dead_qubits, *(edge for pair in self.crosstalk for edge in pair)]
+        named += [gate.qubits for gate in self.gates] + [(entry.qubit,) for entry in self.coherence]
+        for qubits in named:
+            for q in qubits:
+                if not 0 <= q < self.num_qubits:
+                    raise QirError(f"the device has qubits 0 to {self.num_qubits - 1}, but {list(qubits)} names {q}")
+        known = {frozenset(edge) for edge in self.edges} if self.crosstalk else set()
+        for pair in self.crosstalk:
+            if len(pair) != 2 or not known.issuperset(map(frozenset, pair)):
+                raise QirError(f"crosstalk {[list(edge) for edge in pair]} is not a pair of the device's edges")
+
+    @cached_property
+    def couplers(self) -> tuple[Edge, ...]:
+        """The working edges, each once with its lower qubit first. An error rate of 1 marks an edge as dead."""
+        worst: dict[frozenset[int], list[bool]] = {}
+        for gate in self.gates:
+            if len(gate.qubits) == 2 and gate.error is not None:
+                worst.setdefault(frozenset(gate.qubits), []).append(gate.error >= 1)
+        dead = {frozenset(edge) for edge in self.dead_edges} | {edge for edge, broken in worst.items() if all(broken)}
+        gone = set(self.dead_qubits)
+        working = (e for e in self.edges if e[0] != e[1] and frozenset(e) not in dead and gone.isdisjoint(e))
+        return tuple(sorted({(min(edge), max(edge)) for edge in working}))
+
+    @property
+    def graph(self) -> nx.Graph:
+        """A new networkx graph of the working qubits and couplers."""
+        import networkx as nx
+
+        graph = nx.Graph()
+        graph.add_nodes_from(sorted(set(range(self.num_qubits)) - set(self.dead_qubits)))
+        graph.add_edges_from(self.couplers)
+        return graph
+
+    def __repr__(self) -> str:
+        return f"<Device {self.name!r}: {self.num_qubits} qubits, {len(self.couplers)} couplers>"
+
+    def _repr_svg_(self) -> Any:
+        from qir.backends._svg import draw_device
+
+        return draw_device(self)
+
+
+def one_qubit_sites(device: Device) -> set[int] | None:
+    """Return the qubits that can run one-qubit gates, or None if all can."""
+    return {a for a, b in device.edges if a == b} or None
+
+
+def cycle_ns(device: Device) -> float:
+    """Return the length of one cycle."""
+    return device.dt_ns or DEFAULT_CYCLE_NS

@@ -1,0 +1,142 @@
+"""The result of compiling: operations on physical qubits, each with a start time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import attrs
+
+from qir._ir.angles import Angle, Symbolic, substitute
+from qir._ir.circuit import Control, Operation, Register
+from qir._ir.device import Device, cycle_ns
+from qir._ir.errors import QirError, unknown
+
+
+@attrs.frozen
+class TimedOperation:
+    """An entry of the table, with times in cycles. `block` names the fused run that it belongs to, or is -1."""
+
+    operation: Operation
+    start: int
+    duration: int
+    block: int = -1
+
+    @property
+    def end(self) -> int:
+        return self.start + self.duration
+
+
+@attrs.frozen(repr=False, kw_only=True)
+class Schedule:
+    """A circuit placed, routed and timed on a device: the paper's physical data precedence table (PDPT).
+
+    `operations` are in an order in which they can be run, with the final measurements last. The layouts map each
+    logical qubit to a physical one. `swaps` counts the SWAPs added, and `depth` the cycles. `cx_count` and
+    `cx_depth` are counted after decomposition, with each SWAP merged into the gates beside it. No schedule of the
+    same precedence graph can beat `swaps_bound` or `depth_bound`.
+    """
+
+    device: Device
+    operations: tuple[TimedOperation, ...]
+    initial_layout: tuple[int, ...]
+    final_layout: tuple[int, ...]
+    swaps: int
+    depth: int
+    cx_count: int
+    cx_depth: int
+    swaps_bound: int = 0
+    depth_bound: int = 0
+    success_probability: float | None = None
+    qubit_registers: tuple[Register, ...] = ()
+    bit_registers: tuple[Register, ...] = ()
+    parameters: tuple[str, ...] = ()
+    global_phase: Angle = 0.0
+    name: str = ""
+    strategy: str = ""
+    objective: str = ""
+    effort: str = ""
+    seed: int = 0
+
+    @property
+    def cycle_ns(self) -> float:
+        """The length of one cycle: the device's `dt`, or 1 ns."""
+        return cycle_ns(self.device)
+
+    def idle_periods(self) -> list[tuple[int, int, int]]:
+        """Return (physical qubit, start, end), in cycles, for each wait between two operations of a qubit."""
+        free_from: dict[int, int] = {}
+        periods = []
+        for timed in self.operations:
+            if timed.operation.gate.kind != "barrier":
+                for q in timed.operation.qubits:
+                    if free_from.get(q, timed.start) < timed.start:
+                        periods.append((q, free_from[q], timed.start))
+                    free_from[q] = timed.end
+        return sorted(periods)
+
+    def bind(self, values: Mapping[str, Any] | Iterable[float] = (), /, **named: Any) -> Schedule:
+        """Give values to free parameters, without routing again.
+
+        Takes a mapping or keywords (`gamma=[0.1, 0.2]` fills an array), or one number for each of `parameters`.
+        """
+        numbers = _parameter_values(self.parameters, values, named)
+        known: dict[int, Angle] = {}
+
+        def bound(op: Operation) -> Operation:
+            if op.control:
+                body, otherwise = (tuple(map(bound, part)) for part in (op.control.body, op.control.otherwise))
+                return attrs.evolve(op, control=Control(op.control.condition, body, otherwise))
+            if not any(isinstance(angle, Symbolic) for angle in op.params):
+                return op
+            try:
+                for angle in op.params:
+                    if id(angle) not in known:
+                        known[id(angle)] = substitute(angle, numbers)
+            except QirError as error:
+                raise QirError(error.message, op.location) from None
+            params = tuple([known[id(angle)] for angle in op.params])
+            return Operation(op.gate, op.qubits, params, op.bits, op.location, None, op.term, op.origin)
+
+        operations = tuple(
+            TimedOperation(bound(t.operation), t.start, t.duration, t.block)
+            if t.operation.params or t.operation.control
+            else t
+            for t in self.operations
+        )
+        free = tuple(name for name in self.parameters if name not in numbers)
+        phase = substitute(self.global_phase, numbers)
+        return attrs.evolve(self, operations=operations, parameters=free, global_phase=phase)
+
+    def __repr__(self) -> str:
+        return f"<Schedule {self.name!r}: {self.swaps} SWAPs, {self.cx_count} CX, depth {self.depth}>"
+
+    def _repr_svg_(self) -> Any:
+        from qir.backends._svg import draw_schedule
+
+        return draw_schedule(self)
+
+
+def _parameter_values(
+    parameters: tuple[str, ...], values: Mapping[str, Any] | Iterable[float], named: Mapping[str, Any]
+) -> dict[str, float]:
+    if not isinstance(values, Mapping):
+        listed = list(values) if isinstance(values, Iterable) else [values]
+        if listed and len(listed) != len(parameters):
+            raise QirError(f"{len(listed)} values for the {len(parameters)} parameters {', '.join(parameters)}")
+        values = dict(zip(parameters, listed, strict=False))
+    numbers, free = {}, set(parameters)
+    for key, value in {**values, **named}.items():
+        name = getattr(key, "name", key)
+        is_array = isinstance(value, Iterable) and not isinstance(value, str)
+        for element, number in ((f"{name}[{i}]", x) for i, x in enumerate(value)) if is_array else [(name, value)]:
+            if element not in free:
+                raise unknown("parameter", element, parameters)
+            try:
+                numbers[element] = float(number)
+            except (TypeError, ValueError, OverflowError):
+                numbers[element] = math.nan
+            if not math.isfinite(numbers[element]):
+                raise QirError(f"the parameter {element} needs a finite real number, not {number!r}")
+    return numbers

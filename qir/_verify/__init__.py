@@ -1,0 +1,3 @@
+"""An independent check of a schedule against its source."""
+
+__all__: list[str] = []
