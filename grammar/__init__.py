@@ -1,3 +1,3 @@
-"""The readers that turn text into circuits and devices. Use them through qir.load."""
+"""The readers that turn text into circuits and devices. Use them through `qir.load`."""
 
 __all__: list[str] = []

@@ -1,0 +1,98 @@
+"""Turn a file's bytes into clean text, however an editor saved them."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+from pathlib import Path
+
+from qir._ir.errors import Location, QirError, suggestion
+
+LARGEST_FILE = 256 * 2**20
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    """Return a text file's content as `decode` gives it. Any failure is a QirError that names the file."""
+    name = os.fsdecode(path)
+    try:
+        with open(name, "rb") as file:
+            _check_size(os.fstat(file.fileno()).st_size, name)
+            # A pipe or a device states no size, so count as we go.
+            data = bytearray()
+            while len(data) <= LARGEST_FILE and (chunk := file.read(2**20)):
+                data += chunk
+    except FileNotFoundError:
+        raise QirError("no such file", Location(name or "''"), hint=_near_file(name)) from None
+    except (OSError, ValueError) as error:
+        cause = "this is a folder, not a file" if os.path.isdir(name) else f"cannot read the file: {_reason(error)}"
+        raise QirError(cause, Location(name)) from None
+    return decode(data, name)
+
+
+def decode(data: bytes | bytearray, name: str) -> str:
+    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, then `clean` the text."""
+    _check_size(len(data), name)
+    encoding = _wide_encoding(data)
+    if encoding is None:
+        text = data.decode("utf-8", "surrogateescape")
+        return clean(text if text.isascii() else _STRAY_BYTE.sub(_as_windows_1252, text), name)
+    try:
+        return clean(data.decode(encoding), name)
+    except UnicodeDecodeError:
+        raise QirError(f"this is not a text file, or it is damaged {encoding.upper()}", Location(name)) from None
+
+
+def clean(text: str, name: str) -> str:
+    """Return text without a byte-order mark and with plain newlines, or refuse it as binary or too long."""
+    _check_size(len(text), name)
+    if "\r" in text:
+        text = re.sub(r"\r\r?\n|\r", "\n", text)
+    text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with Ctrl-Z.
+    if found := _BINARY.search(text):
+        place = Location(name, text.count("\n", 0, found.start()) + 1)
+        raise QirError(f"this is not a text file: it holds the control character {ord(found[0]):#04x}", place)
+    return text
+
+
+def _check_size(size: int, name: str) -> None:
+    if size > LARGEST_FILE:
+        raise QirError(f"the file is larger than the limit of {LARGEST_FILE // 2**20} MiB", Location(name))
+
+
+def _wide_encoding(data: bytes | bytearray) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero half of every ASCII character.
+    even, odd = data[0:400:2], data[1:400:2]
+    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if 2 * zeros.count(0) > len(zeros) and 4 * others.count(0) < len(others):
+            return encoding
+    return None
+
+
+def _as_windows_1252(stray: re.Match[str]) -> str:
+    return bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace")
+
+
+def _reason(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()
+
+
+def _near_file(name: str) -> str:
+    path = Path(name)
+    try:
+        return suggestion(path.name, os.listdir(path.parent))
+    except OSError:
+        return ""
