@@ -1,1 +1,86 @@
-"""Commutation-aware placement, routing and scheduling of quantum circuits."""
+"""Commutation-aware placement, routing and scheduling of quantum circuits.
+
+>>> import qir
+>>> circuit = qir.loads("qubit q[3]; h q[0]; cx q[0], q[1]; cx q[0], q[2]")
+>>> qir.compile(circuit, qir.device("line:3")).swaps
+0
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+from typing import Any as _Any
+
+if _TYPE_CHECKING:
+    from qir._analysis import Analysis, analyze
+    from qir._compile import compile, route
+    from qir._emit import emit
+    from qir._hooks import Backend, Topology, hookimpl
+    from qir._inputs import device
+    from qir._ir.blocks import Block
+    from qir._ir.circuit import Circuit, Operation
+    from qir._ir.device import Device
+    from qir._ir.errors import QirError
+    from qir._ir.job import Candidate, RoutingJob, Strategy
+    from qir._ir.route import Route, RouteBuilder
+    from qir._ir.schedule import Schedule, TimedOperation
+    from qir._registry import register, unregister
+    from qir.grammar._read import load, loads
+
+# Each name is imported on first use, so that `qir --help` stays quick.
+_HOMES = {
+    "_analysis": ("Analysis", "analyze"),
+    "_compile": ("compile", "route"),
+    "_emit": ("emit",),
+    "_hooks": ("Backend", "Topology", "hookimpl"),
+    "_inputs": ("device",),
+    "_ir.blocks": ("Block",),
+    "_ir.circuit": ("Circuit", "Operation"),
+    "_ir.device": ("Device",),
+    "_ir.errors": ("QirError",),
+    "_ir.job": ("Candidate", "RoutingJob", "Strategy"),
+    "_ir.route": ("Route", "RouteBuilder"),
+    "_ir.schedule": ("Schedule", "TimedOperation"),
+    "_registry": ("register", "unregister"),
+    "grammar._read": ("load", "loads"),
+}
+
+__all__ = [
+    "Analysis",
+    "Backend",
+    "Block",
+    "Candidate",
+    "Circuit",
+    "Device",
+    "Operation",
+    "QirError",
+    "Route",
+    "RouteBuilder",
+    "RoutingJob",
+    "Schedule",
+    "Strategy",
+    "TimedOperation",
+    "Topology",
+    "analyze",
+    "compile",
+    "device",
+    "emit",
+    "hookimpl",
+    "load",
+    "loads",
+    "register",
+    "route",
+    "unregister",
+]
+__version__ = "0.1.0"
+
+
+def __getattr__(name: str) -> _Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(_import_module(f"qir.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'qir' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -29,7 +29,8 @@ class Block:
     """A run of operations on one qubit or one pair, which is scheduled as a whole.
 
     `operations` are indices of lowered operations. If `needs_edge`, the two `qubits` must be neighbours when it runs.
-    `groups` holds its commuting group on each qubit, then on each classical bit that it touches. `cx` is the fewest
+    `wires` are its qubits, then the classical bits that it touches, numbered on from the qubits. `groups` holds its
+    commuting group on each wire: on a shared wire, a block with a lower group must run first. `cx` is the fewest
     CX that can make it, and `swap_cx` what a SWAP directly beside it adds to that. It is `symmetric` if it commutes
     with the same Pauli on both qubits, as a ZZ rotation does, or if it is a term of `anyorder`.
     """
@@ -37,6 +38,7 @@ class Block:
     index: int
     qubits: tuple[int, ...]
     operations: tuple[int, ...]
+    wires: tuple[int, ...]
     groups: tuple[int, ...]
     needs_edge: bool = False
     cx: int = 0
@@ -46,32 +48,38 @@ class Block:
 
 @attrs.frozen
 class Commutation:
-    """Blocks in an order that can be run, and for each qubit, then each bit, the numbers of its groups in order."""
+    """Blocks in an order that can be run.
+
+    A block may gather several runs on one pair that only commuting blocks separate; `run_of` numbers the unbroken
+    run that each lowered operation belongs to.
+    """
 
     blocks: tuple[Block, ...]
-    wires: tuple[tuple[int, ...], ...]
+    group_count: int
+    run_of: Sequence[int]
 
 
 @attrs.frozen
 class Ldpg:
     """The logical data precedence graph: every block of a group precedes every block of the wire's next group.
 
-    Storing groups in place of edges keeps it linear in size. `successor` and `predecessor` are -1 at a wire's ends.
+    Storing groups in place of edges keeps it linear in size. `successor` is -1 for a wire's last group.
     """
 
     blocks: tuple[Block, ...]
     members: Sequence[Sequence[int]]
     successor: Sequence[int]
-    predecessor: Sequence[int]
 
 
 @attrs.frozen
 class Priorities:
-    """The latency-weighted depth of each block and each lowered operation.
+    """For each block, its `latency`, and its `rank`: the latency-weighted depth, in units of 1 / RANK_SCALE cycles.
 
-    `rank` orders blocks as their priority does, but a block that takes no time still ranks above its children.
+    A block that takes no time counts as one such unit, so that it still ranks above its children.
     """
 
-    of_block: Sequence[int]
-    of_operation: Sequence[int]
+    latency: Sequence[int]
     rank: Sequence[int]
+
+
+RANK_SCALE = 1 << 24

@@ -129,7 +129,7 @@ def _add_interactions() -> None:
     iswap = np.diag([1, 1j, 1j, 1])[[0, 2, 1, 3]]
     _add("iswap", "", ("", ""), _fixed(iswap), _on("s", 0), _on("s", 1), h0, cx, back, h1)
     ecr = (np.kron(PAULI["x"], np.eye(2)) - np.kron(PAULI["y"], PAULI["x"])) / math.sqrt(2)
-    _add("ecr", "", ("", "x"), _fixed(ecr), _on("s", 0), _on("rx", 1, at=pi / 2), cx, _on("x", 0), _gphase(-pi / 4))
+    _add("ecr", "", ("", "x"), _fixed(ecr), _on("s", 0), _on("rx", 1, at=pi / 2), cx, _on("x", 0))
 
 
 def _add_three_qubit_gates() -> None:

@@ -1,0 +1,94 @@
+"""Lower bounds that hold for every schedule of a precedence graph, however it is routed."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from qir._ir.blocks import Ldpg, Lowered
+from qir._ir.job import RoutingJob, neighbour_lists
+from qir._ir.latency import Latency
+from qir.passes._token_swapping import distances_from
+
+
+def swaps_bound(job: RoutingJob) -> int:
+    """Return the largest of three bounds on the SWAPs, for a device whose greatest degree is d.
+
+    1. Each pair must meet. n qubits start with no more pairs adjacent than n sites can span, and a SWAP makes at
+       most 2(d - 1) new ones.
+    2. A qubit starts with at most d partners beside it, and a SWAP brings it at most d - 1 new ones.
+    3. Pinned qubits must close the distance between them, and a SWAP closes at most 2 in all over disjoint pairs.
+    """
+    pairs = sorted({(min(b.qubits), max(b.qubits)) for b in job.blocks if b.needs_edge})
+    if not pairs:
+        return 0
+    neighbours = neighbour_lists(job.sites, job.edges)
+    degrees = sorted(map(len, neighbours.values()), reverse=True)
+    partners = Counter(q for pair in pairs for q in pair)
+    gain = max(degrees[0] - 1, 1)
+    islands = len(_components(neighbours))
+    # A subgraph has no more independent cycles than the whole.
+    spanned = min(sum(degrees[: len(partners)]) // 2, len(partners) - 1 + len(job.edges) - len(job.sites) + islands)
+    gap, used = 0, set[int]()
+    for a, b in pairs:
+        if a in job.pinned and b in job.pinned and used.isdisjoint((a, b)):
+            used.update((a, b))
+            gap += distances_from([job.pinned[a]], neighbours)[job.pinned[b]] - 1
+    needs = (len(pairs) - spanned, 2 * gain), (max(partners.values()) - degrees[0], gain), (gap, 2)
+    return max(0, *(-(-amount // each) for amount, each in needs))
+
+
+def _components(neighbours: dict[int, list[int]]) -> list[int]:
+    """Return one site of each connected part."""
+    seen: set[int] = set()
+    roots = []
+    for site in neighbours:
+        if site not in seen:
+            roots.append(site)
+            seen.update(distances_from([site], neighbours))
+    return roots
+
+
+def depth_bound(lowered: Lowered, ldpg: Ldpg, durations: Sequence[int]) -> int:
+    """Return a bound on the cycles, given the least duration of each lowered operation.
+
+    It is the longest chain of operations, where a group ends no sooner than its members could run one by one.
+    """
+    ops = lowered.operations
+    group_now: dict[int, int] = {}
+    opened: dict[int, int] = {}
+    closed: dict[int, int] = {}
+    load: dict[int, int] = {}
+    for block in ldpg.blocks:
+        clock = {}
+        for wire, group in zip(block.qubits, block.groups, strict=False):
+            if group_now.get(wire) != group:
+                group_now[wire], opened[wire] = group, max(closed.get(wire, 0), load.get(wire, 0))
+                load[wire] = opened[wire]
+            clock[wire] = opened[wire]
+        for i in block.operations:
+            qubits = ops[i].qubits
+            end = durations[i] + (clock[qubits[0]] if len(qubits) == 1 else max([clock[q] for q in qubits]))
+            for q in qubits:
+                clock[q] = end
+                load[q] += durations[i]
+                if end > closed.get(q, 0):
+                    closed[q] = end
+    return max([0, *closed.values(), *load.values()])
+
+
+def least_durations(lowered: Lowered, job: RoutingJob, latency: Latency) -> list[int]:
+    """Return the least time that each operation takes anywhere on the device."""
+    if latency.calibration is None:
+        return list(map(latency.of, lowered.operations))
+    least: dict[str, int] = {}
+    durations = []
+    for op in lowered.operations:
+        if op.control or op.gate.kind in ("barrier", "delay"):
+            durations.append(0 if op.control else latency.of(op))
+            continue
+        if op.name not in least:
+            places = [(site,) for site in job.sites] if len(op.qubits) == 1 else job.device.edges
+            least[op.name] = min(latency.of(type(op)(op.gate, qubits, op.params)) for qubits in places)
+        durations.append(least[op.name])
+    return durations

@@ -1,0 +1,36 @@
+"""Pass 4: rank each block by how much must still follow it."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import attrs
+
+from qir._ir.blocks import RANK_SCALE, Ldpg, Lowered, Priorities
+from qir._ir.latency import Latency
+
+
+@attrs.frozen
+class Prioritise:
+    """Give each block the longest latency from its start to the circuit's end."""
+
+    name: ClassVar[str] = "priority"
+    latency: Latency
+
+    def run(self, lowered: Lowered, ldpg: Ldpg) -> Priorities:
+        ops, successor = lowered.operations, ldpg.successor
+        latency = [
+            self.latency.of(ops[b.operations[0]])
+            if len(b.operations) == 1
+            else self.latency.span([ops[i] for i in b.operations])
+            for b in ldpg.blocks
+        ]
+        rank = [0] * len(latency)
+        highest = [0] * (len(successor) + 1)  # By group, to stay linear; the spare entry answers for -1.
+        for block in reversed(ldpg.blocks):
+            own = max([highest[successor[g]] for g in block.groups]) + (latency[block.index] * RANK_SCALE or 1)
+            rank[block.index] = own
+            for g in block.groups:
+                if own > highest[g]:
+                    highest[g] = own
+        return Priorities(latency, rank)

@@ -1,0 +1,132 @@
+"""Decide which part of a device a circuit may use, so that no strategy has to think of dead qubits or islands."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from qir._ir.blocks import Lowered
+from qir._ir.circuit import flattened
+from qir._ir.device import Edge, one_qubit_sites
+from qir._ir.errors import Location, QirError
+from qir._ir.job import depth_first, neighbour_lists
+from qir._ir.routed import Request
+
+_PACKING_STEPS = 100_000
+
+
+class Territory(NamedTuple):
+    """Sites and edges on which every layout that respects `pinned` can be routed."""
+
+    sites: tuple[int, ...]
+    edges: tuple[Edge, ...]
+    pinned: dict[int, int]
+
+
+def territory(lowered: Lowered, request: Request) -> Territory:
+    """Choose one island if the circuit fits it; otherwise share the qubits out and pin those outside the first."""
+    device, width, pinned = request.device, lowered.circuit.num_qubits, dict(request.pinned)
+    where = Location(lowered.circuit.name)
+    barred = request.avoid.union(device.dead_qubits)
+    usable = [site for site in range(device.num_qubits) if site not in barred]
+    edges = [edge for edge in device.couplers if barred.isdisjoint(edge)]
+    parked = _parked(lowered, pinned, barred, where)
+    if width - len(parked) > len(usable):
+        raise QirError(f"the circuit has {width} qubits, but the device has only {len(usable)} that can be used", where)
+    neighbours = neighbour_lists(usable, edges)
+    able = one_qubit_sites(device) or set(usable)
+    islands = sorted(_components(neighbours), key=lambda island: (able.isdisjoint(island), -len(island)))
+    wanted = {site for q, site in pinned.items() if q not in parked}
+    home = next((i for i in islands if len(i) >= width - len(parked) and wanted.issubset(i)), None)
+    if home is not None:
+        sites = set(home)
+    else:
+        sites, pinned = _shared_out(lowered, islands, pinned, parked, where)
+    kept = tuple(edge for edge in edges if edge[0] in sites and edge[1] in sites)
+    return Territory(tuple(sorted(sites.union(pinned.values()))), kept, pinned)
+
+
+def _parked(lowered: Lowered, pinned: Mapping[int, int], barred: frozenset[int], where: Location) -> set[int]:
+    """A circuit on physical qubits also names those that it never uses, and these may be dead."""
+    parked = {q for q, site in pinned.items() if site in barred}
+    if parked:
+        for op in lowered.operations:
+            for q in parked.intersection(op.qubits) if op.gate.kind not in ("barrier", "delay") else ():
+                raise QirError(f"qubit {q} must start on physical qubit {pinned[q]}, which is dead or avoided", where)
+    return parked
+
+
+def _components(neighbours: Mapping[int, Sequence[int]]) -> list[list[int]]:
+    """Return the connected parts, each in depth-first order from a node of least degree."""
+    seen: set[int] = set()
+    parts = []
+    for node in sorted(neighbours, key=lambda node: len(neighbours[node])):
+        if node not in seen:
+            parts.append(depth_first([node], neighbours))
+            seen.update(parts[-1])
+    return parts
+
+
+def _shared_out(
+    lowered: Lowered, islands: list[list[int]], pinned: dict[int, int], parked: set[int], where: Location
+) -> tuple[set[int], dict[int, int]]:
+    gates = (op for op in flattened(lowered.operations) if op.gate.kind in ("standard", "opaque"))
+    pairs = {op.qubits for op in gates if len(op.qubits) == 2}
+    qubits = [q for q in range(lowered.circuit.num_qubits) if q not in parked]
+    families = sorted(_components(neighbour_lists(qubits, pairs)), key=len, reverse=True)
+    island_of = {site: i for i, island in enumerate(islands) for site in island}
+    room = [len(island) for island in islands]
+    chosen: dict[int, int] = {}
+    for f, family in enumerate(families):
+        held = {island_of[pinned[q]] for q in family if q in pinned}
+        if len(held) > 1:
+            raise QirError(
+                "the initial layout puts interacting qubits in parts of the device that no edge joins", where
+            )
+        if held:
+            chosen[f] = held.pop()
+            room[chosen[f]] -= len(family)
+    loose = [f for f in range(len(families)) if f not in chosen]
+    packing = _pack([len(families[f]) for f in loose], room) if min(room) >= 0 else None
+    if packing is None:
+        raise QirError(_no_room(families, islands), where)
+    chosen.update(zip(loose, packing, strict=True))
+    busy = {chosen[f] for f, family in enumerate(families) if len(family) > 1}
+    left_open = next(iter(busy)) if len(busy) == 1 else None
+    taken = set(pinned.values())
+    free = [(site for site in island if site not in taken) for island in islands]
+    for f, family in enumerate(families):
+        if chosen[f] != left_open:
+            pinned.update({q: next(free[chosen[f]]) for q in family if q not in pinned})
+    return {site for i in busy for site in islands[i]}, pinned
+
+
+def _pack(sizes: list[int], room: list[int]) -> list[int] | None:
+    """Give each size, largest first, an island with room for it, going back on a choice when that fails."""
+    choice: list[int] = []
+    start = 0
+    for _ in range(_PACKING_STEPS + len(sizes)):
+        if len(choice) == len(sizes):
+            return choice
+        size = sizes[len(choice)]
+        island = next((i for i in range(start, len(room)) if room[i] >= size and room[i] not in room[:i]), None)
+        if island is not None:
+            room[island] -= size
+            choice.append(island)
+            start = 0
+        elif not choice:
+            break
+        else:
+            start = choice.pop() + 1
+            room[start - 1] += sizes[len(choice)]
+    return None
+
+
+def _no_room(families: list[list[int]], islands: Iterable[list[int]]) -> str:
+    largest = max(map(len, islands))
+    if len(families[0]) > largest:
+        return (
+            f"{len(families[0])} interacting qubits fit in no connected part of the device: the largest has {largest}"
+        )
+    sizes = ", ".join(str(len(family)) for family in families if len(family) > 1)
+    return f"groups of {sizes} interacting qubits do not all fit in the connected parts of the device"

@@ -1,0 +1,62 @@
+"""Move qubits to given places with few SWAPs."""
+
+from __future__ import annotations
+
+import itertools
+from collections import deque
+from collections.abc import Collection, Mapping, Sequence
+
+from qir._ir.device import Edge
+
+Neighbours = Mapping[int, Sequence[int]]
+
+
+def distances_from(sources: Collection[int], neighbours: Neighbours) -> dict[int, int]:
+    """Return how many edges lie between each reachable site and the nearest source."""
+    distance, queue = dict.fromkeys(sources, 0), deque(sources)
+    while queue:
+        site = queue.popleft()
+        for near in neighbours[site]:
+            if near not in distance:
+                distance[near] = distance[site] + 1
+                queue.append(near)
+    return distance
+
+
+def path_down(site: int, distance: Mapping[int, int], neighbours: Neighbours) -> list[int]:
+    """Return a shortest path from a site to where the distance is 0."""
+    path = [site]
+    while distance[path[-1]]:
+        path.append(min(neighbours[path[-1]], key=distance.__getitem__))
+    return path
+
+
+def token_swaps(destination: Mapping[int, int], neighbours: Neighbours) -> list[Edge]:
+    """Return SWAPs that take what is on each key of `destination` to its value. Other sites hold nothing of worth.
+
+    This is the 4-approximation of Miltzow et al. (2016). Follow each token's wish for a nearer site until the walk
+    closes a cycle, which is rotated, or meets a token with no wish, which gives way. Each step lowers the total
+    distance, or keeps it and leaves one token fewer at home, so the loop ends.
+    """
+    goal = dict(destination)
+    to_goal: dict[int, dict[int, int]] = {}
+
+    def wishes(site: int) -> list[int]:
+        target = goal.get(site, site)
+        if target == site:
+            return []
+        if target not in to_goal:
+            to_goal[target] = distances_from([target], neighbours)
+        return [near for near in neighbours[site] if to_goal[target][near] < to_goal[target][site]]
+
+    swaps: list[Edge] = []
+    while (start := next((site for site, target in goal.items() if site != target), None)) is not None:
+        walk = [start]
+        while (options := wishes(walk[-1])) and not set(options).intersection(walk):
+            walk.append(min(options, key=lambda near: goal.get(near) == near))
+        moved = walk[max(walk.index(near) for near in options if near in walk) :] if options else walk[-2:]
+        for a, b in reversed(list(itertools.pairwise(moved))):
+            swaps.append((a, b))
+            leaving = {b: goal.pop(a, None), a: goal.pop(b, None)}
+            goal.update({site: target for site, target in leaving.items() if target is not None})
+    return swaps

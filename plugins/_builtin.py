@@ -1,0 +1,18 @@
+"""The built-in topologies and strategies, registered as any plugin's are."""
+
+from __future__ import annotations
+
+from qir._hooks import Topology, hookimpl
+from qir._ir.job import Strategy
+from qir.plugins._strategies import SEARCH_STRATEGIES
+from qir.plugins._topologies import TOPOLOGIES
+
+
+@hookimpl
+def qir_topologies() -> list[Topology]:
+    return TOPOLOGIES
+
+
+@hookimpl
+def qir_strategies() -> list[Strategy]:
+    return [*SEARCH_STRATEGIES]

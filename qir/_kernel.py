@@ -1,0 +1,51 @@
+"""The one way in which the project compiles code with Numba."""
+
+from __future__ import annotations
+
+import logging
+import os
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing: their callers pass every array in. That lets us turn off Numba's reference counting
+# (the undocumented `_nrt`), which otherwise costs more than the search itself.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use and cache it on disk, unless QIR_NO_CACHE is set or no folder is writable."""
+    if not os.environ.get("QIR_NO_CACHE"):
+        try:
+            return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        except RuntimeError:
+            pass
+    return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call. It is inlined, and cached as part of them."""
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+class _CompileNotice(event.Listener):
+    """Says once, on the `qir` logger, why the first run is slow."""
+
+    def __init__(self) -> None:
+        self._unsaid = threading.Lock()
+
+    def on_start(self, started: event.Event) -> None:
+        ours = started.data["dispatcher"].py_func.__module__.startswith("qir.")
+        if ours and self._unsaid.acquire(blocking=False):
+            logging.getLogger("qir").warning("qir: compiling kernels; this happens once and takes up to 20 s")
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,102 @@
+"""The pass manager: orders passes by what they need and give, then runs and times them."""
+
+from __future__ import annotations
+
+import gc
+import time
+import typing
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+import attrs
+
+from qir._ir.errors import QirError, unknown
+
+Value = TypeVar("Value")
+
+
+class Pass(Protocol):
+    """An object with a `name` and a `run` method, whose annotations say what it needs and what it gives."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def run(self) -> Callable[..., Any]: ...
+
+
+class _Contract(NamedTuple):
+    needs: tuple[type, ...]
+    gives: type
+
+
+@cache
+def _contract_of(kind: Any) -> _Contract:
+    hints = typing.get_type_hints(kind.run)
+    gives = hints.pop("return", type(None))
+    return _Contract(tuple(hints.values()), gives)
+
+
+def contract(step: Pass) -> _Contract:
+    """Return the types that a pass needs, and the one that it gives."""
+    return _contract_of(type(step))
+
+
+@attrs.frozen
+class Results:
+    """The latest value of each type, and each pass's own result and time, in the order run."""
+
+    _by_type: dict[type, Any]
+    by_pass: dict[str, Any]
+    seconds: dict[str, float]
+
+    def __getitem__(self, kind: type[Value]) -> Value:
+        return typing.cast(Value, self._by_type[kind])
+
+
+def run_passes(passes: Iterable[Pass], *inputs: object, stop_after: str | None = None) -> Results:
+    """Run the passes on the inputs, up to and including the one named."""
+    values: dict[type, Any] = {type(value): value for value in inputs}
+    pipeline = _ordered(list(passes), set(values))
+    names = [step.name for step in pipeline]
+    if stop_after is not None and stop_after not in names:
+        raise unknown("pass", stop_after, names)
+    results = Results(values, {}, {})
+    with _without_cycle_collection():
+        for step in pipeline:
+            needs, gives = contract(step)
+            began = time.perf_counter()
+            values[gives] = results.by_pass[step.name] = step.run(*(values[kind] for kind in needs))
+            results.seconds[step.name] = time.perf_counter() - began
+            if step.name == stop_after:
+                break
+    return results
+
+
+def _ordered(waiting: list[Pass], available: set[type]) -> list[Pass]:
+    """Keep the order given where possible, but let a pass that rewrites a value go before those that read it."""
+    pipeline = []
+    while waiting:
+        ready = [step for step in waiting if available.issuperset(contract(step).needs)]
+        if not ready:
+            missing = next(kind for kind in contract(waiting[0]).needs if kind not in available)
+            raise QirError(f"the pass {waiting[0].name} needs a {missing.__name__}, which no pass before it gives")
+        step = next((s for s in ready if contract(s).gives in contract(s).needs), ready[0])
+        waiting.remove(step)
+        pipeline.append(step)
+        available.add(contract(step).gives)
+    return pipeline
+
+
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """The IR holds no cycles, and searching millions of its objects for them would double the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

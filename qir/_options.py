@@ -1,0 +1,55 @@
+"""Turn a mapping into a strategy's typed options."""
+
+from __future__ import annotations
+
+import dataclasses
+import typing
+from collections.abc import Mapping
+from contextlib import suppress
+from numbers import Integral, Real
+from typing import Any
+
+import attrs
+
+from qir._ir.errors import QirError, unknown
+from qir._ir.job import Strategy
+
+_WORDS = {"true": True, "false": False}
+
+
+def typed_options(strategy: Strategy, given: Mapping[str, Any] | None) -> Any:
+    """Build the strategy's options, refusing unknown names and wrong types. Text is converted, for the command."""
+    kind: Any = strategy.options
+    if given is not None and not isinstance(given, Mapping):
+        raise QirError(f"options must be a mapping from names to values, not {given!r}")
+    fields = () if kind is None else attrs.fields(kind) if attrs.has(kind) else dataclasses.fields(kind)
+    names = [field.name for field in fields]
+    for name in given or {}:
+        if name not in names:
+            raise unknown(f"option of the strategy {strategy.name}:", name, names)
+    if kind is None:
+        return None
+    hints = typing.get_type_hints(kind) if given else {}
+    try:
+        return kind(**{name: _converted(name, value, hints.get(name, Any)) for name, value in (given or {}).items()})
+    except (TypeError, ValueError) as error:
+        raise QirError(f"bad option for the strategy {strategy.name}: {error.args[0]}") from None
+
+
+def _converted(name: str, value: Any, hint: Any) -> Any:
+    choices = typing.get_args(hint) or (hint,)
+    if typing.get_origin(hint) is typing.Literal:
+        for choice in choices:
+            if value == choice or value == str(choice):
+                return choice
+        raise ValueError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}")
+    if not all(choice in (bool, int, float, str, type(None)) for choice in choices):
+        return value
+    for choice in choices:
+        if isinstance(value, {int: Integral, float: Real}.get(choice, choice)):
+            if isinstance(value, bool) == (choice is bool):
+                return value if value is None else choice(value)
+        elif isinstance(value, str) and choice is not type(None):
+            with suppress(ValueError, KeyError):
+                return _WORDS[value.lower()] if choice is bool else choice(value)
+    raise TypeError(f"{name} must be {' or '.join(choice.__name__ for choice in choices)}, not {value!r}")
