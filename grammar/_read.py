@@ -3,133 +3,76 @@
 from __future__ import annotations
 
 import functools
-import math
+import gc
 import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
 
-import lark
-
-from qir._ir.angles import Symbol, apply
-from qir._ir.circuit import BARRIER, IF, MEASURE, RESET, Circuit, Control, Gate, Operation, Register, controlled
-from qir._ir.conditions import Comparison
+from qir._ir.circuit import Circuit, Gate
 from qir._ir.errors import Location, QirError
-from qir._ir.library import STANDARD
+from qir.grammar._dialects import GATES, recognise
+from qir.grammar._interpreter import Interpreter
 from qir.grammar._text import clean, decode, read_text
-
-_GRAMMAR = r"""
-start: ("OPENQASM" NUMBER ";")? (_statement)*
-_statement: "include" /"[^"]*"/ ";" | register | definition | opaque | _operation | when
-register: (QREG | CREG) NAME "[" NUMBER "]" ";"
-definition: "gate" NAME ["(" [names] ")"] names "{" (call | barrier)* "}"
-opaque: "opaque" NAME ["(" [names] ")"] names ";"
-when: "if" "(" NAME "==" NUMBER ")" _operation
-_operation: call | measure | reset | barrier
-call: NAME ["(" [angles] ")"] operands ";"
-measure: MEASURE operand "->" operand ";"
-reset: RESET operands ";"
-barrier: BARRIER operands ";"
-names: NAME ("," NAME)*
-angles: sum ("," sum)*
-operands: operand ("," operand)*
-operand: NAME ["[" NUMBER "]"]
-?sum: product | sum (PLUS | MINUS) product -> binary
-?product: signed | product (STAR | SLASH) signed -> binary
-?signed: power | "-" signed -> neg | "+" signed
-?power: atom | atom CARET signed -> binary
-?atom: NUMBER -> number | NAME -> name | NAME "(" sum ")" -> function | "(" sum ")"
-QREG: "qreg"
-CREG: "creg"
-MEASURE: "measure"
-RESET: "reset"
-BARRIER: "barrier"
-PLUS: "+"
-MINUS: "-"
-STAR: "*"
-SLASH: "/"
-CARET: "^"
-NAME: /[^\W\d]\w*/
-NUMBER: /(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?/
-%ignore /\s+/
-%ignore /\/\/[^\n]*/
-"""
-
-
-class _Nodes(lark.Transformer):  # type: ignore[type-arg]
-    def __default__(self, data: str, children: list, meta: object) -> object:
-        if data.startswith("_"):
-            return lark.Tree(data, children)
-        if data == "number":
-            return float(children[0])
-        if data == "name":
-            return math.pi if children[0] in ("pi", "π") else Symbol(str(children[0]))
-        if data == "neg":
-            return apply("neg", children[0])
-        if data == "function":
-            return apply("log" if children[0] == "ln" else str(children[0]), children[1])
-        if data == "binary":
-            return apply("**" if children[1] == "^" else str(children[1]), children[0], children[2])
-        return children if data in ("names", "angles", "operands", "operand", "start") else (str(data), *children)
-
-
-@functools.cache
-def _parser() -> lark.Lark:
-    parser = lark.Lark(_GRAMMAR, parser="lalr")
-    nodes = _Nodes()
-    rules = {str(rule.alias or rule.origin.name) for rule in parser.rules}
-    for rule in rules:
-        if not rule.startswith("_"):
-            setattr(nodes, rule, functools.partial(nodes.__default__, rule, meta=None))
-    return lark.Lark(_GRAMMAR, parser="lalr", transformer=nodes)
 
 
 def load(path: str | os.PathLike[str]) -> Circuit:
-    """Read a circuit from a file."""
-    return loads(read_text(path), name=os.fsdecode(path))
+    """Read a circuit from a file in the gate language, OpenQASM 2 or OpenQASM 3. The content says which.
+
+    Includes are looked for beside the file. Anything wrong with it raises a QirError that names the place.
+    """
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise QirError(f"load takes the path of a file, not {type(path).__name__}", hint="loads takes the text")
+    name = os.fsdecode(path)
+    if ("\n" in name or name.startswith("OPENQASM ")) and not os.path.exists(name):
+        raise QirError("load takes the path of a file, but this looks like a circuit's text", hint="use loads for text")
+    return _read(read_text(name), name)
 
 
 def loads(text: str | bytes, *, name: str = "<string>") -> Circuit:
-    """Read a circuit from text."""
-    text = clean(text, name) if isinstance(text, str) else decode(text, name)
+    """Read a circuit from text, as `load` does from a file. `name` stands for the file's path.
+
+    >>> loads("qubit q[2]; h q[0]; cx q[0], q[1]").num_qubits
+    2
+    """
+    if not isinstance(text, str | bytes | bytearray):
+        raise QirError(f"loads takes a circuit's text, not {type(text).__name__}", hint="load takes a path")
+    return _read(clean(text, name) if isinstance(text, str) else decode(text, name), name)
+
+
+def _read(text: str, name: str) -> Circuit:
     try:
-        statements = _parser().parse(text)
-    except lark.UnexpectedInput as error:
-        raise QirError("syntax error", Location(name, error.line, error.column)) from None
-    gates = {**STANDARD, "U": STANDARD["u3"], "CX": STANDARD["cx"]}
-    registers: dict[str, list[Register]] = {"qreg": [], "creg": []}
-    spans: dict[str, range] = {}
+        with _collector_paused():
+            return _interpret(text, name)
+    except MemoryError:
+        cause = "there is not enough memory to read this circuit"
+    except RecursionError:  # Each limit on nesting fits Python's stack, but all of them at once may not.
+        cause = "blocks, includes and gates are together nested too deeply"
+    raise QirError(cause, Location(name))
 
-    def run(node: tuple, scope: dict[str, range]) -> list[Operation]:
-        kind, word = node[:2]
-        place = Location(name, word.line, word.column)
-        if kind == "when":
-            test = Comparison(tuple(spans[word]), "==", int(node[2]))
-            return [controlled(IF, Control(test, (op,)), place) for op in run(node[3], scope)]
-        operands = node[2:] if kind == "measure" else node[-1]
-        lists = [scope[n] if i is None else [scope[n][int(i)]] for n, i in operands]
-        if kind == "barrier":
-            return [Operation(BARRIER, tuple(dict.fromkeys(q for qs in lists for q in qs)), location=place)]
-        rows = [tuple(qs[i % len(qs)] for qs in lists) for i in range(max(map(len, lists)))]
-        if kind == "measure":
-            return [Operation(MEASURE, (q,), (), (c,), place) for q, c in rows]
-        if kind == "reset":
-            return [Operation(RESET, row, location=place) for row in rows]
-        if word not in gates:
-            raise QirError(f"unknown gate {word}", place)
-        return [Operation(gates[word], row, tuple(node[2] or ()), (), place) for row in rows]
 
-    operations: list[Operation] = []
-    for node in statements:  # type: ignore[attr-defined]
-        if not isinstance(node, tuple):
-            continue
-        if node[0] == "register":
-            first = sum(register.size for register in registers[node[1]])
-            spans[node[2]] = range(first, first + int(node[3]))
-            registers[node[1]].append(Register(str(node[2]), int(node[3])))
-        elif node[0] in ("definition", "opaque"):
-            scope = {q: range(i, i + 1) for i, q in enumerate(node[3])}
-            body = tuple(op for inner in node[4:] for op in run(inner, scope))
-            head = str(node[1]), len(scope), tuple(map(str, node[2] or ()))
-            opaque = node[0] == "opaque"
-            gates[node[1]] = Gate(*head, "opaque", ("",) * len(scope)) if opaque else Gate(*head, body=body)
-        else:
-            operations += run(node, spans)
-    return Circuit(tuple(registers["qreg"]), tuple(operations), tuple(registers["creg"]), name=name)
+def _interpret(text: str, name: str) -> Circuit:
+    interpreter = Interpreter(recognise(text, name), _library)
+    interpreter.read(text, name)
+    circuit = interpreter.builder.finish(name)
+    interpreter.builder.operations.clear()  # The interpreter refers to itself, so it would hold them for long.
+    return circuit
+
+
+@functools.cache
+def _library(name: str) -> Mapping[str, Gate]:
+    interpreter = Interpreter(GATES._replace(libraries=()), _library)
+    interpreter.read(Path(__file__).with_name(f"{name}.gates").read_text("utf-8"), f"<{name}>")
+    return interpreter.gates.own
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Python's cycle collector would walk the growing circuit again and again, and find nothing to free."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
