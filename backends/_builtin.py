@@ -2,9 +2,27 @@
 
 from __future__ import annotations
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from qir._hooks import Backend, hookimpl
+
+if TYPE_CHECKING:
+    from qir._ir.schedule import Schedule
+
+
+def _backend(name: str, suffix: str, description: str) -> Backend:
+    """Import a format's module on first use, so that listing the formats costs nothing."""
+
+    def emit(schedule: Schedule) -> str:
+        return import_module(f"qir.backends._{name}").emit(schedule)
+
+    return Backend(name, emit, suffix=suffix, description=description)
 
 
 @hookimpl
 def qir_backends() -> list[Backend]:
-    return []
+    return [
+        _backend("qasm2", ".qasm", "OpenQASM 2 on physical qubits"),
+        _backend("qasm3", ".qasm3", "OpenQASM 3 on physical qubits, with free parameters and control flow"),
+    ]
