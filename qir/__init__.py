@@ -15,7 +15,7 @@ if _TYPE_CHECKING:
     from qir._compile import compile, route
     from qir._emit import emit
     from qir._hooks import Backend, Topology, hookimpl
-    from qir._inputs import device
+    from qir._inputs import device, load_schedule
     from qir._ir.blocks import Block
     from qir._ir.circuit import Circuit, Operation
     from qir._ir.device import Device
@@ -32,7 +32,7 @@ _HOMES = {
     "_compile": ("compile", "route"),
     "_emit": ("emit",),
     "_hooks": ("Backend", "Topology", "hookimpl"),
-    "_inputs": ("device",),
+    "_inputs": ("device", "load_schedule"),
     "_ir.blocks": ("Block",),
     "_ir.circuit": ("Circuit", "Operation"),
     "_ir.device": ("Device",),
@@ -66,6 +66,7 @@ __all__ = [
     "emit",
     "hookimpl",
     "load",
+    "load_schedule",
     "loads",
     "register",
     "route",

@@ -1,14 +1,23 @@
-"""Turn what users have into circuits and devices."""
+"""Turn what users have into circuits, devices and schedules."""
 
 from __future__ import annotations
 
+import numbers
 import os
-from typing import Any
+import re
+from typing import TYPE_CHECKING, Any
+
+import attrs
 
 from qir._ir.circuit import Circuit
 from qir._ir.device import Device
-from qir._ir.errors import QirError
+from qir._ir.errors import QirError, unknown
 from qir._registry import registry
+
+if TYPE_CHECKING:
+    from qir._ir.schedule import Schedule
+
+_WORD = re.compile(r"[^/\\.:]{2,}")  # Longer than a Windows drive letter.
 
 
 def as_circuit(circuit: Any) -> Circuit:
@@ -27,6 +36,9 @@ def device(description: Any) -> Device:
     """Return a device from a topology such as "grid:10x12", a file's path, a networkx graph, or a Qiskit backend,
     Target or CouplingMap.
 
+    A graph's nodes keep their numbers if all are whole numbers from 0 up; any other nodes are numbered in the
+    graph's own order. A directed graph gives one-way edges.
+
     >>> import qir
     >>> qir.device("line:3").couplers
     ((0, 1), (1, 2))
@@ -37,12 +49,63 @@ def device(description: Any) -> Device:
         from qir.plugins.qiskit._devices import device_from_qiskit
 
         return device_from_qiskit(description)
-    name, _, size = str(description).partition(":")
-    if isinstance(description, str) and name in registry().entries["topology"]:
-        return registry().find("topology", name).build(size)
-    from qir.grammar._device import load_device
+    if _is_from(description, "networkx") and hasattr(description, "is_directed"):
+        return _from_graph(description)
+    if isinstance(description, str) and not _names_a_file(description):
+        return _from_topology(description)
+    if isinstance(description, str | os.PathLike):
+        from qir.grammar._device import load_device
 
-    return load_device(os.fspath(description))
+        return load_device(description)
+    hint = 'give a topology such as "line:5", a file\'s path, a networkx graph, or qir.Device(qubits, edges)'
+    raise QirError(f"expected a device, not {type(description).__name__}", hint=hint)
+
+
+def load_schedule(path: str | os.PathLike[str]) -> Schedule:
+    """Read back a schedule that was written in the "json" format."""
+    from qir.backends._json_reader import parse_schedule
+    from qir.grammar._text import read_text
+
+    return parse_schedule(read_text(path), os.fsdecode(path))
+
+
+def _names_a_file(text: str) -> bool:
+    if os.path.exists(text) and not os.path.isdir(text):
+        return True
+    family = text.partition(":")[0].strip()
+    return family not in registry().entries["topology"] and not _WORD.fullmatch(family)
+
+
+def _from_topology(text: str) -> Device:
+    family, colon, size = (part.strip() for part in text.partition(":"))
+    topologies = registry().entries["topology"]
+    if family not in topologies and family.lower() in topologies:
+        family = family.lower()
+    if family not in topologies and not colon:
+        error = unknown("topology", family, topologies)
+        hint = error.hint or "; ".join(registry().problems)
+        raise QirError(f"{error.message} (as in line:5), or name a file that exists", hint=hint)
+    topology = registry().find("topology", family)
+    culprit = f"the topology {family} of the plugin {topologies[family].plugin}"
+    try:
+        built = topology.build(size)
+        if _is_from(built, "networkx") and hasattr(built, "is_directed"):
+            built = _from_graph(built)
+    except QirError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise QirError(f"{culprit} failed on {text!r}: {type(error).__name__}: {error}") from error
+    if not isinstance(built, Device):
+        raise QirError(f"{culprit} returned {type(built).__name__}, which is not a Device or a networkx graph")
+    return built if built.name else attrs.evolve(built, name=text)
+
+
+def _from_graph(graph: Any) -> Device:
+    numbered = all(isinstance(node, numbers.Integral) and int(node) >= 0 for node in graph)
+    qubit = {node: int(node) if numbered else position for position, node in enumerate(graph)}
+    edges = dict.fromkeys((qubit[a], qubit[b]) for a, b in graph.edges())
+    chip = Device(max(qubit.values(), default=-1) + 1, edges, directed=graph.is_directed(), name=str(graph.name))
+    return attrs.evolve(chip, dead_qubits=set(range(chip.num_qubits)) - set(qubit.values()))
 
 
 def _is_from(value: object, package: str) -> bool:

@@ -1,0 +1,103 @@
+"""Parse a device file's JSON as people type it, and find the line that a faulty value is on."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from qir._ir.errors import Location, QirError
+from qir._ir.json_node import JsonError, Node, Path
+
+T = TypeVar("T")
+
+# A string is matched first, closed or not, so that nothing inside one is touched and no text is scanned twice.
+_STRING = r'"(?:[^"\\\n]|\\.)*"?'
+_COMMENT = re.compile(rf"{_STRING}|(?://|#)[^\n]*|/\*[\s\S]*?(?:\*/|\Z)|[\xa0\u200b\ufeff]")
+_TRAILING_COMMA = re.compile(rf"{_STRING}|,(?=\s*[\]}}])")
+_BETWEEN_VALUES = re.compile(r"[\s,:]*")
+
+
+class _RepeatedKey(Exception):
+    pass
+
+
+def read_json(text: str, name: str, interpret: Callable[[Node], T]) -> T:
+    """Return what `interpret` makes of JSON text, in which comments and trailing commas are allowed."""
+    plain = without_comments(text)
+    try:
+        return interpret(Node(_parse(plain, text, name)))
+    except JsonError as error:
+        raise error_at(error.message, text, name, _offset(plain, error.path), error.hint) from None
+
+
+def without_comments(text: str) -> str:
+    """Blank out comments and trailing commas, keeping every other character in its place."""
+    return _TRAILING_COMMA.sub(_blanked, _COMMENT.sub(_blanked, text))
+
+
+def error_at(message: str, text: str, name: str, offset: int, hint: str = "") -> QirError:
+    start = text.rfind("\n", 0, offset) + 1
+    place = Location(name, text.count("\n", 0, offset) + 1, offset - start + 1)
+    return QirError(message, place, excerpt=text[start:].partition("\n")[0], hint=hint)
+
+
+def _blanked(found: re.Match[str]) -> str:
+    return found[0] if found[0].startswith('"') else re.sub(r"[^\n]", " ", found[0])
+
+
+def _parse(plain: str, text: str, name: str) -> Any:
+    try:
+        return json.loads(plain, object_pairs_hook=_unique, parse_int=_integer)
+    except json.JSONDecodeError as error:
+        end = len(plain.rstrip())
+        cause = "the file ends too soon" if error.pos >= end else error.msg.lower().removesuffix(" at")
+        raise error_at(f"this is not valid JSON: {cause}", text, name, min(error.pos, end)) from None
+    except _RepeatedKey as error:
+        key = json.dumps(str(error), ensure_ascii=False)
+        raise error_at(f"the key {key[:80]} appears twice", text, name, max(plain.rfind(key), 0)) from None
+    except RecursionError:
+        raise QirError("the JSON is nested too deeply", Location(name)) from None
+
+
+def _integer(digits: str) -> int | float:
+    return int(digits) if len(digits) < 20 else float(digits)  # int() refuses very long numbers.
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        for key, count in Counter(key for key, _ in pairs).items():
+            if count > 1 and not key.startswith(("_", "comment")):
+                raise _RepeatedKey(key)
+    return members
+
+
+def _offset(plain: str, path: Path) -> int:
+    """Return where the value at a path starts in valid JSON, or else the nearest value around it."""
+    offset = _skip(plain, 0)
+    for step in path:
+        inner = next((start for key, start in _members(plain, offset) if key == step), None)
+        if inner is None:
+            break
+        offset = inner
+    return offset
+
+
+def _members(plain: str, start: int) -> Iterator[tuple[str | int, int]]:
+    decoder = json.JSONDecoder(parse_int=_integer)
+    offset, index = _skip(plain, start + 1), 0
+    while plain[start] in "[{" and plain[offset] not in "]}":
+        key: str | int = index
+        if plain[start] == "{":
+            key, end = decoder.raw_decode(plain, offset)
+            offset = _skip(plain, end)
+        yield key, offset
+        offset, index = _skip(plain, decoder.raw_decode(plain, offset)[1]), index + 1
+
+
+def _skip(plain: str, offset: int) -> int:
+    found = _BETWEEN_VALUES.match(plain, offset)
+    return found.end() if found else offset

@@ -1,0 +1,196 @@
+"""The device file format: a Device to and from JSON data."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+
+from qir._ir.device import MOST_QUBITS, Device, Edge, GateCalibration, QubitCalibration
+from qir._ir.errors import suggestion
+from qir._ir.json_node import Node
+
+VERSION = 1
+LONGEST_NS = 1e15
+SHORTEST_CYCLE_NS = 1e-6
+MOST_CALIBRATIONS = 1_000_000
+_FARTHEST_COORDINATE = 1e9
+_KEYS = (
+    "version", "name", "qubits", "edges", "directed", "dead_qubits", "dead_edges", "exclusive_neighbours",
+    "crosstalk", "dt_ns", "gates", "coherence", "coordinates",
+)  # fmt: skip
+_NOTES = (
+    "author", "comment", "comments", "date", "description", "license", "metadata", "note", "notes", "source",
+    "title", "url", "vendor",
+)  # fmt: skip
+_WIDTH_OF_SITE = {"qubits": 1, "edges": 2}
+
+
+def device_to_json(device: Device) -> dict[str, Any]:
+    """Return data from which `device_from_json` makes an equal device. Keys that hold their default are left out."""
+    optional = {
+        "directed": device.directed,
+        "dead_qubits": list(device.dead_qubits),
+        "dead_edges": [list(edge) for edge in device.dead_edges],
+        "exclusive_neighbours": device.exclusive_neighbours,
+        "crosstalk": [[list(edge) for edge in pair] for pair in device.crosstalk],
+        "dt_ns": device.dt_ns,
+        "gates": [_given(gate) | {"qubits": list(gate.qubits)} for gate in device.gates],
+        "coherence": [_given(entry) for entry in device.coherence],
+        "coordinates": [list(point) for point in device.coordinates],
+    }
+    edges = [list(edge) for edge in device.edges]
+    required = {"version": VERSION, "name": device.name, "qubits": device.num_qubits, "edges": edges}
+    return required | {key: value for key, value in optional.items() if value}
+
+
+def _given(entry: GateCalibration | QubitCalibration) -> dict[str, Any]:
+    return attrs.asdict(entry, filter=lambda _, value: value is not None)
+
+
+def device_from_json(data: Any) -> Device:
+    """Return the device that JSON data describes, or raise a QirError that names the faulty key."""
+    root = Node(data)
+    _check_version(root.get("version"))
+    root.check_keys(_KEYS, _NOTES)
+    count = root.require("qubits").integer("a number of qubits", 1, MOST_QUBITS)
+    chip = _Chip(count, [read_edge(node, count) for node in root.require("edges").elements()])
+    return Device(
+        count,
+        chip.edges,
+        name=root.get("name").text(),
+        directed=root.get("directed").flag(),
+        dead_qubits=[read_qubit(node, count) for node in root.get("dead_qubits").elements()],
+        dead_edges=[chip.known_edge(node) for node in root.get("dead_edges").elements()],
+        exclusive_neighbours=root.get("exclusive_neighbours").flag(),
+        crosstalk=[map(chip.known_edge, node.pair("two edges")) for node in root.get("crosstalk").elements()],
+        dt_ns=read_cycle(root.get("dt_ns")),
+        gates=_gates(root.get("gates"), chip),
+        coherence=_coherence(root.get("coherence"), count),
+        coordinates=read_coordinates(root.get("coordinates"), count),
+    )
+
+
+def _check_version(node: Node) -> None:
+    if node.value is not None and node.integer("a format version", 1, 10**9) > VERSION:
+        raise node.error(f"this release reads device files up to version {VERSION}", "upgrade qir-scheduler")
+
+
+def read_qubit(node: Node, count: int) -> int:
+    return node.integer("a qubit", 0, count - 1)
+
+
+def read_edge(node: Node, count: int) -> Edge:
+    a, b = node.pair("an edge such as [0, 1]")
+    return read_qubit(a, count), read_qubit(b, count)
+
+
+def read_cycle(node: Node) -> float | None:
+    return node.optional_number("a cycle's length in nanoseconds, above 0", SHORTEST_CYCLE_NS, LONGEST_NS)
+
+
+def read_error(node: Node) -> float | None:
+    return node.optional_number("an error rate from 0 to 1", 0, 1)
+
+
+def read_coordinates(node: Node, count: int) -> list[tuple[float, float]]:
+    points = [point.pair("a point such as [0, 1.5]") for point in node.elements()]
+    if points and len(points) != count:
+        raise node.error(f"{len(points)} points for {count} qubits")
+    return [(_coordinate(x), _coordinate(y)) for x, y in points]
+
+
+def _coordinate(node: Node) -> float:
+    return node.number("a coordinate", -_FARTHEST_COORDINATE, _FARTHEST_COORDINATE)
+
+
+def _time(node: Node) -> float | None:
+    return node.optional_number("a time in nanoseconds that is not negative", 0, LONGEST_NS)
+
+
+class _Chip:
+    """The qubits and edges that the rest of the file may name."""
+
+    def __init__(self, count: int, edges: list[Edge]) -> None:
+        self.count = count
+        self.edges = edges
+        self._known = set(edges)
+
+    def known_edge(self, node: Node) -> Edge:
+        edge = read_edge(node, self.count)
+        if edge not in self._known and edge[::-1] not in self._known:
+            raise node.error(f"{list(edge)} is not one of the device's edges")
+        return edge
+
+    def site(self, node: Node) -> tuple[int, ...]:
+        qubits = node.elements() if isinstance(node.value, list | tuple) else [node]
+        return self.known_edge(node) if len(qubits) == 2 else tuple(read_qubit(q, self.count) for q in qubits)
+
+    def sites(self, width: int) -> list[tuple[int, ...]]:
+        if width == 1:
+            return [(q,) for q in range(self.count)]
+        return [edge for edge in dict.fromkeys(self.edges) if edge[0] != edge[1]]
+
+
+def _gates(node: Node, chip: _Chip) -> list[GateCalibration]:
+    """Read the calibrations. An entry without "qubits" fills in whatever the entries with them leave out."""
+    exact: dict[tuple[str, tuple[int, ...]], GateCalibration] = {}
+    defaults: dict[tuple[str, int], GateCalibration] = {}
+    for entry in node.elements():
+        entry.check_keys(("name", "qubits", "on", "duration_ns", "error"), _NOTES)
+        name, where = entry.require("name").text(), entry.get("qubits")
+        site = () if where.value is None else chip.site(where)
+        gate = GateCalibration(name, site, _time(entry.get("duration_ns")), read_error(entry.get("error")))
+        if where.value is None:
+            first = defaults.setdefault((name, _width(entry, name)), gate)
+        else:
+            first = exact.setdefault((name, site), gate)
+        if first != gate:
+            raise entry.error(f"{name} is given twice for the same qubits, with different values")
+    for (name, width), default in defaults.items():
+        for site in chip.sites(width):
+            # An entry for one direction of an edge also holds for the other.
+            given = exact.get((name, site)) or exact.get((name, site[::-1])) or default
+            exact[name, site] = attrs.evolve(given, qubits=site)
+        if len(exact) > MOST_CALIBRATIONS:
+            raise node.error(f"a device has at most {MOST_CALIBRATIONS} calibrations")
+    return [_filled(gate, defaults.get((gate.name, len(gate.qubits)))) for gate in exact.values()]
+
+
+def _width(entry: Node, name: str) -> int:
+    """Return whether an entry without "qubits" is about every qubit (1) or every edge (2)."""
+    from qir._ir.library import STANDARD  # It needs NumPy, which a plain device does not.
+
+    on = entry.get("on")
+    if on.value is not None:
+        if on.text() not in _WIDTH_OF_SITE:
+            raise on.expected('"qubits" or "edges"')
+        return _WIDTH_OF_SITE[on.text()]
+    widths = {key: gate.width for key, gate in STANDARD.items() if gate.width in (1, 2)}
+    widths |= {"measure": 1, "reset": 1, "ecr": 2}
+    if name not in widths:
+        hint = suggestion(name, widths) or 'add "on": "qubits" or "on": "edges"'
+        raise entry.get("name").error(f"{name!r} is not a standard gate on one or two qubits", hint)
+    return widths[name]
+
+
+def _coherence(node: Node, count: int) -> list[QubitCalibration]:
+    """Read T1 and T2. An entry without "qubit" fills in whatever the entries with one leave out."""
+    everywhere = -1
+    entries: dict[int, QubitCalibration] = {}
+    for entry in node.elements():
+        entry.check_keys(("qubit", "t1_ns", "t2_ns"), _NOTES)
+        qubit = everywhere if entry.get("qubit").value is None else read_qubit(entry.get("qubit"), count)
+        times = QubitCalibration(qubit, _time(entry.get("t1_ns")), _time(entry.get("t2_ns")))
+        if entries.setdefault(qubit, times) != times:
+            raise entry.error("the same qubit is given twice, with different values")
+    if default := entries.pop(everywhere, None):
+        return [_filled(entries.get(q, QubitCalibration(q)), default) for q in range(count)]
+    return list(entries.values())
+
+
+def _filled(entry: Any, default: Any) -> Any:
+    if default is None:
+        return entry
+    gaps = [field.name for field in attrs.fields(type(entry)) if getattr(entry, field.name) is None]
+    return attrs.evolve(entry, **{name: getattr(default, name) for name in gaps})
