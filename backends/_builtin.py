@@ -23,6 +23,7 @@ def _backend(name: str, suffix: str, description: str) -> Backend:
 @hookimpl
 def qir_backends() -> list[Backend]:
     return [
+        _backend("json", ".json", "the whole schedule with its times, which loads back"),
         _backend("qasm2", ".qasm", "OpenQASM 2 on physical qubits"),
         _backend("qasm3", ".qasm3", "OpenQASM 3 on physical qubits, with free parameters and control flow"),
     ]

@@ -14,10 +14,12 @@ from qir.backends._formulas import exact, infix
 from qir.backends._labels import printable
 from qir.backends._qasm_names import Names
 
-KEYWORDS = frozenset(
-    "OPENQASM include qreg creg gate opaque measure reset barrier if U CX pi sin cos tan exp ln sqrt delay gphase "
-    "rccx rc3x c3x c3sqrtx c4x".split()  # noqa: SIM905
-).union(STANDARD)
+KEYWORDS = frozenset(STANDARD).union(
+    """
+    OPENQASM include qreg creg gate opaque measure reset barrier if U CX pi sin cos tan exp ln sqrt delay gphase
+    rccx rc3x c3x c3sqrtx c4x
+    """.split()  # noqa: SIM905
+)
 
 
 class Writer(ABC):
