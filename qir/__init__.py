@@ -24,6 +24,7 @@ if _TYPE_CHECKING:
     from qir._ir.route import Route, RouteBuilder
     from qir._ir.schedule import Schedule, TimedOperation
     from qir._registry import register, unregister
+    from qir._verify import VerificationError, verify
     from qir.grammar._read import load, loads
 
 # Each name is imported on first use, so that `qir --help` stays quick.
@@ -41,6 +42,7 @@ _HOMES = {
     "_ir.route": ("Route", "RouteBuilder"),
     "_ir.schedule": ("Schedule", "TimedOperation"),
     "_registry": ("register", "unregister"),
+    "_verify": ("VerificationError", "verify"),
     "grammar._read": ("load", "loads"),
 }
 
@@ -60,6 +62,7 @@ __all__ = [
     "Strategy",
     "TimedOperation",
     "Topology",
+    "VerificationError",
     "analyze",
     "compile",
     "device",
@@ -71,6 +74,7 @@ __all__ = [
     "register",
     "route",
     "unregister",
+    "verify",
 ]
 __version__ = "0.1.0"
 

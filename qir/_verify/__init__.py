@@ -1,3 +1,10 @@
-"""An independent check of a schedule against its source."""
+"""An independent check of a schedule against its source.
 
-__all__: list[str] = []
+Only the lowering of the source is shared with the compiler. What commutes, where each qubit is and what may run at
+once are worked out again here, so that a fault in a pass or a strategy is not repeated.
+"""
+
+from qir._verify._check import verify
+from qir._verify._failure import VerificationError
+
+__all__ = ["VerificationError", "verify"]

@@ -1,0 +1,94 @@
+"""How a run of operations acts on one of its qubits: the verifier's own account of what commutes.
+
+A run keeps a Pauli on a qubit if carrying that Pauli through its gates gives the same Pauli back.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from qir._ir.angles import Angle, Symbolic
+from qir._ir.circuit import Gate, Operation
+from qir._verify._connectivity import GATES
+
+# A run's action on a wire is the letters of the Paulis that it keeps, or one of these.
+FENCE = "#"  # Measurement, reset, barrier, delay, a conditional block, or a write to a bit.
+TEST = "?"  # A test of a bit.
+_IDENTITY = "xyz"
+
+_SMALL_ANGLE = 1e-9
+_ROUNDING = 1e-13
+_ROUNDING_PER_GATE = 1e-15
+_PAULIS = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
+_ON_FIRST_QUBIT = np.einsum("aij,kl->aikjl", _PAULIS, np.eye(2)).reshape(3, 4, 4)
+
+
+def may_cross(one: str, other: str) -> bool:
+    """Tell whether two actions on a wire may change places."""
+    if FENCE in (one, other):
+        return False
+    return _IDENTITY in (one, other) or not set(one).isdisjoint(other)
+
+
+def is_symmetric(gate: Gate) -> bool:
+    """Tell whether the order of a gate's qubits makes no difference."""
+    if gate.kind != "standard" or gate.matrix is None:
+        return gate.kind in ("barrier", "delay")
+    draw = random.Random(0)
+    matrix = gate.matrix(*(draw.uniform(1, 2) for _ in gate.params)).reshape(2, 2, 2, 2)
+    return bool(np.abs(matrix - matrix.transpose(1, 0, 3, 2)).max() < _ROUNDING)
+
+
+class Axes:
+    """Works out actions, and remembers them for as long as one schedule is being checked."""
+
+    def __init__(self) -> None:
+        self._known: dict[Hashable, str] = {}
+
+    def on(self, run: Sequence[Operation], qubit: int) -> str:
+        """Return the action on a qubit of some operations that run one after the other."""
+        if any(op.gate.kind not in GATES for op in run):
+            return FENCE
+        key = tuple([(id(op.gate), op.params, *[q == qubit for q in op.qubits]) for op in run])
+        if key not in self._known:
+            self._known[key] = self._worked_out(run, qubit)
+        return self._known[key]
+
+    def _worked_out(self, run: Sequence[Operation], qubit: int) -> str:
+        kept = _kept_paulis(run, qubit) if len({q for op in run for q in op.qubits}) <= 2 else ""
+        gate = run[0].gate
+        if len(run) == 1 and gate.kind == "opaque" and gate.axes:
+            kept += gate.axes[run[0].qubits.index(qubit)]
+        elif len(run) > 1 and not kept:
+            # With an opaque gate there is no product to look at, but each gate may keep the same Pauli.
+            actions = [self.on([op], qubit) for op in run if qubit in op.qubits]
+            kept = "".join(axis for axis in _IDENTITY if all(axis in action for action in actions))
+        return _IDENTITY if len(set(kept)) > 1 else kept[:1]
+
+
+def _kept_paulis(run: Sequence[Operation], qubit: int) -> str:
+    """Carry X, Y and Z through a run on at most two qubits."""
+    draw = random.Random(0)
+    unitary = np.eye(4, dtype=complex)
+    for op in run:
+        if op.gate.matrix is None:
+            return ""
+        matrix = op.gate.matrix(*(draw.uniform(1, 2) if _needs_stand_in(x) else x for x in op.params))
+        unitary = _applied(np.asarray(matrix), op.qubits[0] == qubit, unitary)
+    moved = np.abs(unitary @ _ON_FIRST_QUBIT @ unitary.conj().T - _ON_FIRST_QUBIT).max(axis=(1, 2))
+    tolerance = _ROUNDING + _ROUNDING_PER_GATE * len(run)
+    return "".join(axis for axis, distance in zip(_IDENTITY, moved.tolist(), strict=True) if distance < tolerance)
+
+
+def _needs_stand_in(angle: Angle) -> bool:
+    """What holds at a random value holds at all. That settles free angles, and those that rounding would hide."""
+    return isinstance(angle, Symbolic) or 0 < abs(angle) < _SMALL_ANGLE
+
+
+def _applied(matrix: np.ndarray, starts_on_first: bool, unitary: np.ndarray) -> np.ndarray:
+    if len(matrix) == 2:
+        return (matrix @ unitary.reshape((2, 8) if starts_on_first else (2, 2, 4))).reshape(4, 4)
+    return (matrix if starts_on_first else matrix.reshape(2, 2, 2, 2).transpose(1, 0, 3, 2).reshape(4, 4)) @ unitary

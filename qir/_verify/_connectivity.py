@@ -1,0 +1,49 @@
+"""The paper's third constraint: each operation runs where the device can run it."""
+
+from __future__ import annotations
+
+from qir._ir.circuit import Operation, flattened
+from qir._ir.device import Device
+from qir._ir.schedule import Schedule
+from qir._verify._failure import CONNECTIVITY, broken, physical
+
+GATES = ("standard", "opaque")
+PASSIVE = ("barrier", "delay")
+
+
+def check_connectivity(schedule: Schedule, device: Device) -> None:
+    """Check every operation, those inside conditional blocks too."""
+    chip = _Chip(device)
+    for op in flattened(timed.operation for timed in schedule.operations):
+        if fault := chip.fault(op):
+            raise broken(CONNECTIVITY, f"{physical(op)} {fault}", op.location)
+
+
+class _Chip:
+    def __init__(self, device: Device) -> None:
+        self._qubits = frozenset(range(device.num_qubits))
+        self._dead = frozenset(device.dead_qubits)
+        self._loops = {a for a, b in device.edges if a == b}
+        self._built = {*device.edges, *((b, a) for a, b in device.edges)}
+        self._working = {*device.couplers, *((b, a) for a, b in device.couplers)}
+        self._allowed = set(device.edges) if device.directed else self._built
+
+    def fault(self, op: Operation) -> str:
+        """Say why an operation cannot run on its qubits; "" if it can."""
+        qubits = op.qubits
+        if not self._qubits.issuperset(qubits):
+            return f"is off the device, which has qubits 0 to {len(self._qubits) - 1}"
+        if len(set(qubits)) < len(qubits):
+            return "names a qubit twice"
+        if op.control or op.gate.kind in PASSIVE:
+            return ""
+        if not self._dead.isdisjoint(qubits):
+            return "uses a dead qubit"
+        if len(qubits) == 1:
+            barred = self._loops and op.gate.kind in GATES and qubits[0] not in self._loops
+            return "needs a self-loop there, as it is a one-qubit gate" if barred else ""
+        if qubits not in self._built:
+            return "is not on an edge of the device"
+        if qubits not in self._working:
+            return "uses a dead coupler"
+        return "" if qubits in self._allowed else "runs against a one-way edge"
