@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import random
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from numbers import Integral, Real
@@ -22,8 +21,6 @@ if TYPE_CHECKING:
 __all__ = ["cost_layer", "qaoa", "qft", "random_regular"]
 
 _MOST_GATES = 5_000_000
-# A random pairing is a simple graph about once in exp((d² - 1) / 4) tries.
-_HIGHEST_UNIFORM_DEGREE = 4
 
 
 def qaoa(
@@ -86,7 +83,7 @@ def qft(qubits: int, *, measure: bool = False) -> Circuit:
 
 
 def random_regular(nodes: int, degree: int = 3, *, seed: int = 0) -> nx.Graph:
-    """Return a random graph in which every node has `degree` edges. Up to degree 4, all are equally likely.
+    """Return a random graph in which every node has `degree` edges.
 
     >>> random_regular(4).number_of_edges()
     6
@@ -97,32 +94,12 @@ def random_regular(nodes: int, degree: int = 3, *, seed: int = 0) -> nx.Graph:
     degree = _count(f"the degree of a graph on {nodes} nodes", degree, 0, min(nodes - 1, 2 * _MOST_GATES // nodes))
     if nodes * degree % 2:
         raise QirError(f"no graph has {nodes} nodes of degree {degree}: one of the two numbers must be even")
-    rng = random.Random(_count("the seed", seed, 0, 2**64 - 1))
+    # networkx is slow to draw a dense graph, so draw its complement.
+    sparse = nx.random_regular_graph(min(degree, nodes - 1 - degree), nodes, _count("the seed", seed, 0, 2**64 - 1))
+    edges = (sparse if 2 * degree < nodes else nx.complement(sparse)).edges
     graph = nx.empty_graph(nodes)
-    if degree <= _HIGHEST_UNIFORM_DEGREE:
-        edges = _simple_pairing(nodes, degree, rng)
-    elif 2 * degree < nodes:
-        edges = nx.random_regular_graph(degree, nodes, seed=rng).edges
-    else:
-        edges = nx.complement(random_regular(nodes, nodes - 1 - degree, seed=seed)).edges
     graph.add_edges_from(sorted((min(edge), max(edge)) for edge in edges))
     return graph
-
-
-def _simple_pairing(nodes: int, degree: int, rng: random.Random) -> Any:
-    """Pair off the edges' ends, starting again at any clash. networkx mends clashes, which favours some graphs."""
-    while True:
-        ends = list(range(nodes)) * degree
-        edges: set[tuple[int, int]] = set()
-        while ends:
-            a, i = ends.pop(), int(rng.random() * len(ends))
-            b, ends[i] = ends[i], ends[-1]
-            ends.pop()
-            if a == b or (min(a, b), max(a, b)) in edges:
-                break
-            edges.add((min(a, b), max(a, b)))
-        if 2 * len(edges) == nodes * degree:
-            return edges
 
 
 def _weighted_edges(graph: Any) -> tuple[int, list[tuple[int, int, float]]]:
