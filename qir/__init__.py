@@ -26,6 +26,7 @@ if _TYPE_CHECKING:
     from qir._registry import register, unregister
     from qir._verify import VerificationError, verify
     from qir.grammar._read import load, loads
+    from qir.plugins.qiskit._export import to_qiskit
 
 # Each name is imported on first use, so that `qir --help` stays quick.
 _HOMES = {
@@ -44,6 +45,7 @@ _HOMES = {
     "_registry": ("register", "unregister"),
     "_verify": ("VerificationError", "verify"),
     "grammar._read": ("load", "loads"),
+    "plugins.qiskit._export": ("to_qiskit",),
 }
 
 __all__ = [
@@ -73,6 +75,7 @@ __all__ = [
     "loads",
     "register",
     "route",
+    "to_qiskit",
     "unregister",
     "verify",
 ]

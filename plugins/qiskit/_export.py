@@ -1,0 +1,31 @@
+"""The public way back to Qiskit. This module loads without it."""
+
+from __future__ import annotations
+
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+from qir._ir.errors import QirError
+from qir._ir.schedule import Schedule
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+
+def to_qiskit(schedule: Schedule, backend: Any = None) -> QuantumCircuit:
+    """Return a schedule as a `QuantumCircuit` on physical qubits, with its `layout` set and its parameters free.
+
+    With a backend or a `Target`, the circuit is one that it can run as it is: native gates, with the SWAPs merged.
+
+    >>> import qir
+    >>> schedule = qir.compile(qir.loads("qubit q[2]; h q[0]; cx q[0], q[1]"), "line:3", initial_layout=[2, 1])
+    >>> qir.to_qiskit(schedule).layout.final_index_layout()
+    [2, 1]
+    """
+    if find_spec("qiskit") is None:
+        raise QirError("to_qiskit needs Qiskit", hint="pip install 'qir-scheduler[qiskit]'")
+    if not isinstance(schedule, Schedule):
+        raise QirError(f"expected a schedule, not {type(schedule).__name__}", hint="qir.compile returns one")
+    from qir.plugins.qiskit._schedules import native_circuit, plain_circuit
+
+    return plain_circuit(schedule) if backend is None else native_circuit(schedule, backend)
