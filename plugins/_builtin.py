@@ -6,6 +6,7 @@ from qir._hooks import Topology, hookimpl
 from qir._ir.job import Strategy
 from qir.plugins._strategies import SEARCH_STRATEGIES
 from qir.plugins._topologies import TOPOLOGIES
+from qir.plugins.paper._strategies import PAPER_STRATEGIES
 
 
 @hookimpl
@@ -15,4 +16,4 @@ def qir_topologies() -> list[Topology]:
 
 @hookimpl
 def qir_strategies() -> list[Strategy]:
-    return [*SEARCH_STRATEGIES]
+    return [*SEARCH_STRATEGIES, *PAPER_STRATEGIES]
