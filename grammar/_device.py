@@ -45,13 +45,16 @@ def _from_json(root: Node, path: Path | None) -> Device:
     if ibm.is_configuration(root):
         return ibm.read_configuration(root).device
     if ibm.is_properties(root):
-        return ibm.read_properties(root, _configuration_beside(path) if path else None)
+        other = configuration_beside(path) if path else None
+        configuration = read_json(read_text(other), str(other), ibm.read_configuration) if other else None
+        return ibm.read_properties(root, configuration)
     return device_from_json(root.value)
 
 
-def _configuration_beside(path: Path) -> ibm.Configuration | None:
+def configuration_beside(path: Path) -> Path | None:
+    """Return the file that holds the configuration for IBM's properties: conf_fez.json for props_fez.json."""
     for word in ("conf", "configuration", "config", "CONF"):
         other = path.with_name(_PROPERTIES.sub(word, path.name, count=1))
         if other != path and os.path.isfile(other):
-            return read_json(read_text(other), str(other), ibm.read_configuration)
+            return other
     return None

@@ -5,17 +5,17 @@ from __future__ import annotations
 import numbers
 import os
 import re
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
 import attrs
 
 from qir._ir.circuit import Circuit
 from qir._ir.device import Device
 from qir._ir.errors import QirError, unknown
+from qir._ir.schedule import Schedule, _parameter_values
 from qir._registry import registry
-
-if TYPE_CHECKING:
-    from qir._ir.schedule import Schedule
 
 _WORD = re.compile(r"[^/\\.:]{2,}")  # Longer than a Windows drive letter.
 
@@ -67,6 +67,28 @@ def load_schedule(path: str | os.PathLike[str]) -> Schedule:
     from qir.grammar._text import read_text
 
     return parse_schedule(read_text(path), os.fsdecode(path))
+
+
+def device_files(description: Any) -> list[str]:
+    """Return the files that `device` may read for a description."""
+    if not isinstance(description, str | os.PathLike) or not os.path.isfile(description):
+        return []
+    from qir.grammar._device import configuration_beside
+
+    return [os.fsdecode(path) for path in (description, configuration_beside(Path(description))) if path]
+
+
+def parameter_values(circuit: Circuit, given: Mapping[str, Any]) -> dict[str, float]:
+    """Check values for `Schedule.bind` before the work of compiling. A lone number also fills an array of one."""
+    free = set(circuit.parameters)
+    lone = {name for name in given if f"{name}[0]" in free and f"{name}[1]" not in free}
+    values = {name: [x] if name in lone and isinstance(x, numbers.Real) else x for name, x in given.items()}
+    for name, value in values.items():
+        if isinstance(value, numbers.Real) and f"{name}[0]" in free:
+            raise QirError(
+                f"the parameter {name} is an array: give a value for each element, or name one, as {name}[0]"
+            )
+    return _parameter_values(circuit.parameters, values, {})
 
 
 def _names_a_file(text: str) -> bool:

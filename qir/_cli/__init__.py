@@ -1,3 +1,27 @@
-"""The qir command."""
+"""The `qir` command. Each subcommand imports what it needs when it runs, so that `--help` is quick."""
 
-__all__: list[str] = []
+from __future__ import annotations
+
+import gc
+import sys
+
+from qir._cli._exits import Status, exit_promptly_on_interrupt, leave_interrupted
+
+
+def main() -> None:
+    """Run the command on the process's arguments, and exit."""
+    try:
+        exit_promptly_on_interrupt()
+        # Start-up makes many objects and no garbage; a full search for cycles, at exit too, is time lost.
+        gc.set_threshold(200_000)
+        from qir._cli._app import run
+        from qir._cli._terminal import prepare_streams
+
+        prepare_streams()
+        status = run(sys.argv[1:])
+        gc.freeze()
+    except KeyboardInterrupt:
+        status = Status.INTERRUPTED
+    if status == Status.INTERRUPTED:
+        leave_interrupted()
+    sys.exit(status)

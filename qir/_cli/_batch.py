@@ -1,0 +1,74 @@
+"""qir batch"""
+
+from __future__ import annotations
+
+import os
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+import qir
+from qir._cli import _values
+from qir._cli._exits import Status
+from qir._cli._flags import BindFlag, DeviceFlag, Repeated, StrategyFlag, with_choices
+from qir._cli._terminal import note, working
+from qir._ir.errors import QirError
+
+_LIST_HELP = "A text file with a circuit's path on each line, from that file's folder."
+
+
+@with_choices
+def compile_batch(
+    paths: Annotated[Repeated, Argument(metavar="[PATH]...", help="Circuits, and folders to search.")] = None,
+    *,
+    device: DeviceFlag,
+    output: Annotated[str, Option("--output", "-o", metavar="FOLDER", help="Where the results and summary.csv go.")],
+    listing: Annotated[str | None, Option("--list", metavar="FILE", help=_LIST_HELP)] = None,
+    format: Annotated[str, Option("--format", "-f", metavar="NAME", help="The format of each result.")] = "json",
+    jobs: Annotated[
+        int | None, Option("--jobs", "-j", metavar="N", help="Worker processes; by default, one for each core.")
+    ] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")] = None,
+    fresh: Annotated[bool, Option("--fresh", help="Compile everything again, reusing no result.")] = False,
+    bind: BindFlag = None,
+    strategy: StrategyFlag = "auto",
+    choices: dict[str, Any],
+) -> None:
+    """Compile many circuits in parallel, into a folder.
+
+    A file that fails does not stop the rest. Run the same command again to resume: only what is missing, failed or
+    changed is compiled.
+
+    \b
+    Examples:
+      qir batch circuits/ --device heavy-hex:156 -o results/
+      qir batch a.qasm b.qasm --device line:20 --format qasm2 -o routed/
+      qir batch --list study.txt --device chip.json -o results/ --scheduler tcp://HOST:8786
+    """
+    from qir._files import check_apart
+    from qir._many.plan import SUMMARY
+    from qir.plugins._executors import executor_for
+
+    summary = os.path.join(output, SUMMARY)
+    sources = [*(paths or ()), *(() if listing is None else _listed(listing))]
+    if not paths and listing is None:
+        raise QirError("there are no circuits to compile", hint="name files or folders, or give --list")
+    check_apart([summary], [] if listing is None else [listing])
+    settings = {"format": format, "resume": not fresh, "bind": _values.bindings(bind or ()), "strategy": strategy}
+    with working() as progress, executor_for(jobs, scheduler) as executor:
+        rows = qir.compile_many(sources, device, output, executor=executor, progress=progress, **settings, **choices)
+    failed = [row for row in rows if row.error]
+    for row in failed:
+        note(f"error: {row.error}" if str(row.error).startswith(row.circuit) else f"error: {row.circuit}: {row.error}")
+    reused = sum(row.seconds is None for row in rows) - len(failed)
+    note(f"{len(rows) - reused - len(failed)} compiled, {reused} reused, {len(failed)} failed; see {summary}")
+    if failed:
+        raise Exit(Status.SOME_FAILED)
+
+
+def _listed(listing: str) -> list[str]:
+    from qir.grammar._text import read_text
+
+    lines = (line.strip() for line in read_text(listing).split("\n"))
+    names = (line.strip('"') for line in lines if line and not line.startswith("#"))
+    return [os.path.join(os.path.dirname(listing), os.path.expanduser(name)) for name in names]

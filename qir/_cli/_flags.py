@@ -1,0 +1,126 @@
+"""The arguments and flags that several subcommands share."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from qir._cli import _values
+from qir._ir.errors import QirError
+
+if TYPE_CHECKING:
+    from qir._source import Source
+
+DEVICE_HELP = "A topology such as line:20, grid:4x5 or heavy-hex:156, or a device file."
+Repeated = list[str] | None
+
+CircuitFile = Annotated[
+    str, Argument(metavar="FILE", help="A circuit in the gate language or OpenQASM 2 or 3; - for standard input.")
+]
+DeviceFlag = Annotated[str, Option("--device", "-d", metavar="DEVICE", help=DEVICE_HELP)]
+StrategyFlag = Annotated[str, Option("--strategy", "-s", metavar="NAME", help="How to route; see qir plugins.")]
+OutputFlag = Annotated[
+    str | None, Option("--output", "-o", metavar="PATH", help="Write to this file in place of standard output.")
+]
+BindFlag = Annotated[
+    Repeated, Option("--bind", metavar="NAME=VALUE", help="Give a free parameter a value: theta=pi/4, gamma=0.1,0.2.")
+]
+
+
+def _choices(
+    objective: Annotated[str, Option(metavar="NAME", help="What to minimise: cx, swaps, depth or fidelity.")] = "cx",
+    effort: Annotated[str, Option(metavar="NAME", help="How hard to search: fast, default or high.")] = "default",
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same result.")] = 0,
+    option: Annotated[
+        Repeated, Option(metavar="NAME=VALUE", help="An option of the strategy, such as repetitions=500.")
+    ] = None,
+    tie_break: Annotated[str | None, Option(metavar="NAME", help="Use this strategy's tie-break.")] = None,
+    router: Annotated[str | None, Option(metavar="NAME", help="Use this strategy's router.")] = None,
+    latency: Annotated[
+        Repeated, Option(metavar="GATE=N,...", help="Cycles for each kind of gate: 1q=1,2q=10,measure=50.")
+    ] = None,
+    initial_layout: Annotated[
+        str | None, Option(metavar="LAYOUT", help="Where qubits start: 3,1,_,0 (_ is free), or q[0]=3,q[2]=5.")
+    ] = None,
+    avoid: Annotated[Repeated, Option(metavar="QUBITS", help="Physical qubits not to use: 3,7,10-12.")] = None,
+    restore_layout: Annotated[bool, Option("--restore-layout", help="End with each qubit where it began.")] = False,
+    crosstalk: Annotated[
+        Repeated, Option(metavar="A-B:C-D", help="Two edges that may not be active together: 0-1:2-3.")
+    ] = None,
+    exclusive_neighbours: Annotated[
+        bool, Option("--exclusive-neighbours", help="Never put coupled qubits in different gates at once.")
+    ] = False,
+    alignment: Annotated[str, Option(metavar="WHEN", help="Start gates early or late.")] = "early",
+    synchronous: Annotated[bool, Option("--synchronous", help="Let each step wait for its slowest gate.")] = False,
+    delays: Annotated[bool, Option("--delays", help="Write each idle period as a delay.")] = False,
+    passes: Annotated[Repeated, Option("--pass", metavar="NAME", help="Also run a plugin's pass.")] = None,
+) -> dict[str, Any]:
+    """Return the keyword arguments of `qir.compile` that the flags stand for."""
+    return {
+        "objective": objective,
+        "effort": effort,
+        "seed": seed,
+        "options": _values.options(option) if option else None,
+        "tie_break": tie_break,
+        "router": router,
+        "latency": _values.latency(latency) if latency else None,
+        "initial_layout": None if initial_layout is None else _values.layout(initial_layout),
+        "avoid": _values.qubits(avoid or ()),
+        "restore_layout": restore_layout,
+        "crosstalk": _values.crosstalk(crosstalk or ()),
+        "exclusive_neighbours": exclusive_neighbours,
+        "alignment": alignment,
+        "synchronous": synchronous,
+        "delays": delays,
+        "passes": passes or (),
+    }
+
+
+def with_choices(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags of `qir.compile`. It receives them as keyword arguments in `choices`."""
+    own, shared = _parameters(command), _parameters(_choices)
+    del own["choices"]
+
+    def joined(**given: Any) -> None:
+        choices = _choices(**{name: given.pop(name) for name in shared})
+        command(**given, choices=choices)
+
+    joined.__doc__ = command.__doc__
+    joined.__signature__ = inspect.Signature([*own.values(), *shared.values()])  # type: ignore[attr-defined]
+    joined.__annotations__ = {name: parameter.annotation for name, parameter in (own | shared).items()}
+    return joined
+
+
+def _parameters(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+    parameters = inspect.signature(function, eval_str=True).parameters
+    return {name: parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for name, parameter in parameters.items()}
+
+
+def read_circuit(file: str) -> Source:
+    """Return the text of a file or of standard input, with all that it includes."""
+    from qir._source import read_source
+    from qir.grammar._text import LARGEST_FILE, decode
+
+    if file != "-":
+        return read_source(file)
+    if sys.stdin is None:
+        raise QirError("cannot read the circuit: standard input is closed")
+    return read_source("<stdin>", decode(sys.stdin.buffer.read(LARGEST_FILE + 1), "<stdin>"))
+
+
+def destination(output: str | None, source: Source, *devices: str | None) -> Callable[[str], None]:
+    """Check now that the output can be written and is no input, and return the function that writes it."""
+    from qir._cli._terminal import show
+    from qir._files import check_apart, check_writable, write_whole
+    from qir._inputs import device_files
+
+    if output is None or output == "-":
+        return show
+    check_writable(output)
+    standard_input = [0] if source.name == "<stdin>" else []
+    check_apart([output], [*source.paths, *standard_input, *(path for one in devices for path in device_files(one))])
+    return lambda result: write_whole(output, result)

@@ -1,0 +1,88 @@
+"""qir inspect"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+import qir
+from qir._cli._flags import DEVICE_HELP, CircuitFile, OutputFlag, StrategyFlag, destination, read_circuit, with_choices
+from qir._cli._terminal import note, working
+from qir._ir.errors import QirError, unknown
+
+if TYPE_CHECKING:
+    from qir._ir.circuit import Circuit
+    from qir._manager import Results
+
+_STEP_ONE = ("lower", "commutation", "ldpg", "priority")
+_STEP_TWO = ("tie-break", "routing", "pdpt")
+_AFTER_HELP = f"The pass to stop after: {', '.join(_STEP_ONE + _STEP_TWO)}, or one given with --pass."
+_FORMAT_HELP = "text, or dot for the precedence graph. By default, as the output's suffix says, or text."
+
+
+@with_choices
+def inspect_file(
+    file: CircuitFile,
+    after: Annotated[str, Option(metavar="PASS", help=_AFTER_HELP)] = "ldpg",
+    device: Annotated[
+        str | None, Option("--device", "-d", metavar="DEVICE", help=f"{DEVICE_HELP} Needed from tie-break on.")
+    ] = None,
+    output: OutputFlag = None,
+    format: Annotated[str | None, Option("--format", "-f", metavar="NAME", help=_FORMAT_HELP)] = None,
+    strategy: StrategyFlag = "auto",
+    *,
+    choices: dict[str, Any],
+) -> None:
+    """Show the result of any pass, and each pass's time.
+
+    \b
+    Examples:
+      qir inspect circuit.qasm --after commutation
+      qir inspect circuit.qasm --format dot | dot -Tsvg > ldpg.svg
+      qir inspect circuit.qasm --after routing --device line:20
+    """
+    from qir._cli._pass_text import describe
+
+    after, format = after.lower(), format or ("dot" if (output or "").lower().endswith((".dot", ".gv")) else "text")
+    after = next((name for name in choices["passes"] if name.lower() == after), after)
+    if after not in (known := (*_STEP_ONE, *_STEP_TWO, *choices["passes"])):
+        raise unknown("pass", after, known)
+    if format not in ("text", "dot"):
+        raise unknown("format", format, ("text", "dot"))
+    if format == "dot" and after not in ("ldpg", "priority"):
+        raise QirError("only the precedence graph can be written as dot", hint="use --after ldpg")
+    with working() as progress:
+        source = read_circuit(file)
+        write = destination(output, source, device)
+        circuit = qir.loads(source.text, name=source.name)
+        results = _run(circuit, device, after, {**choices, "strategy": strategy, "progress": progress})
+        text = _dot(results, choices["latency"]) if format == "dot" else describe(results, after)
+    write(text)
+    note("\n".join(f"{name:<12} {1000 * seconds:9.1f} ms" for name, seconds in results.seconds.items()))
+
+
+def _run(circuit: Circuit, device: str | None, after: str, choices: dict[str, Any]) -> Results:
+    from qir._compile import run_pipeline
+
+    if device is not None:
+        return run_pipeline(circuit, device, stop_after=after, **choices)
+    if after in _STEP_TWO or (after not in _STEP_ONE and not _needs_only_the_circuit(after)):
+        raise QirError(f"the pass {after} needs a device", hint="give one, as in --device line:20")
+    # Step one never looks at the edges, so bare qubits stand in for the device.
+    bare = qir.Device(max(circuit.num_qubits, 1), [])
+    return run_pipeline(circuit, bare, stop_after=after, latency=choices["latency"], passes=choices["passes"])
+
+
+def _needs_only_the_circuit(name: str) -> bool:
+    from qir._compile import _extra_pass
+    from qir._manager import contract
+
+    return set(contract(_extra_pass(name)).needs) <= {qir.Circuit}
+
+
+def _dot(results: Results, latency: dict[str, int] | None) -> str:
+    from qir.backends._dot import ldpg_dot
+
+    analysis = qir.analyze(results[qir.Circuit], latency)
+    return ldpg_dot(analysis.operations, sorted(analysis.ldpg.edges), analysis.priorities)

@@ -1,0 +1,45 @@
+"""qir verify"""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import qir
+from qir._cli._exits import Status
+from qir._cli._flags import read_circuit
+from qir._cli._terminal import note, show
+from qir._ir.errors import QirError
+
+_DEVICE_HELP = "Check against this device, in place of the one that the schedule holds."
+
+
+def verify_file(
+    source: Annotated[str, Argument(metavar="SOURCE", help="The circuit that was compiled; - for standard input.")],
+    schedule: Annotated[str, Argument(metavar="SCHEDULE", help="The schedule, as JSON; - for standard input.")],
+    device: Annotated[str | None, Option("--device", "-d", metavar="DEVICE", help=_DEVICE_HELP)] = None,
+) -> None:
+    """Check a schedule against its source and its device.
+
+    A failure names the gate and the rule that it breaks, and gives the exit code 3.
+
+    \b
+    Examples:
+      qir compile circuit.qasm --device line:20 -o schedule.json
+      qir verify circuit.qasm schedule.json
+      qir verify circuit.qasm schedule.json --device todays_chip.json
+    """
+    from qir.backends._json_reader import parse_schedule
+
+    if source == schedule == "-":
+        raise QirError("only one of the source and the schedule can come from standard input")
+    written = read_circuit(source)
+    circuit = qir.loads(written.text, name=written.name)
+    claimed = parse_schedule(read_circuit("-").text, "<stdin>") if schedule == "-" else qir.load_schedule(schedule)
+    try:
+        qir.verify(circuit, claimed, device=None if device is None else qir.device(device))
+    except qir.VerificationError as error:
+        note(f"invalid: {error}")
+        raise Exit(Status.INVALID_SCHEDULE) from None
+    show(f"valid: the schedule's {len(claimed.operations)} operations fit the device and do what the source does\n")

@@ -1,0 +1,1 @@
+"""Many compilations at once: comparisons and batches."""

@@ -1,0 +1,76 @@
+"""Which files a batch compiles, and what it calls their results."""
+
+from __future__ import annotations
+
+import itertools
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from qir._files import PathLike
+from qir._ir.errors import Location, QirError
+from qir._many.journal import JOURNAL
+
+SUMMARY = "summary.csv"
+CIRCUIT_SUFFIXES = (".gates", ".qasm", ".qasm2", ".qasm3")
+
+
+def plan(sources: PathLike | Iterable[PathLike], output: Path, suffix: str) -> dict[str, str]:
+    """Map each circuit's path to its result's path inside `output`, which mirrors the folders that they are in."""
+    files: dict[str, str] = {}
+    folders = []
+    for name in _names(sources):
+        is_folder = os.path.isdir(name)
+        if is_folder and os.path.isdir(output) and os.path.samefile(name, output):
+            raise QirError("the results need a folder other than that of the circuits", Location(name))
+        for path in _circuits_in(name, output) if is_folder else [name]:
+            files.setdefault(os.path.abspath(path), path)
+        folders.append(os.path.abspath(name) if is_folder else os.path.dirname(os.path.abspath(name)))
+    if not files:
+        raise QirError(
+            "there are no circuits to compile", hint=f"a folder is searched for {' '.join(CIRCUIT_SUFFIXES)}"
+        )
+    root = os.path.commonpath(folders)
+    inside = [Path(path).relative_to(root).as_posix() for path in files]
+    return dict(zip(files.values(), _distinct(inside, suffix), strict=True))
+
+
+def _names(sources: PathLike | Iterable[PathLike]) -> Iterator[str]:
+    is_list = isinstance(sources, Iterable) and not isinstance(sources, str | bytes)
+    for source in sources if is_list else [sources]:  # type: ignore[union-attr]
+        if not isinstance(source, str | os.PathLike):
+            raise QirError(f"a batch takes the paths of files and folders, not {type(source).__name__}")
+        if not os.fspath(source):
+            raise QirError("a circuit's path is empty")
+        yield os.fsdecode(source)
+
+
+def _circuits_in(folder: str, output: Path) -> Iterator[str]:
+    """Yield the circuits at any depth, but none that is hidden or is the result of a batch."""
+
+    def refuse(error: OSError) -> None:
+        raise QirError(f"cannot list the folder: {str(error.strerror).lower()}", Location(str(error.filename)))
+
+    def is_searched(path: Path) -> bool:
+        is_results = os.path.exists(path / JOURNAL) or os.path.realpath(path) == os.path.realpath(output)
+        return not is_results and not path.name.startswith(".")
+
+    for parent, folders, names in os.walk(folder, onerror=refuse):
+        folders[:] = sorted(name for name in folders if is_searched(Path(parent, name)))
+        for name in sorted(names):
+            if name.lower().endswith(CIRCUIT_SUFFIXES) and not name.startswith("."):
+                yield os.path.join(parent, name)
+
+
+def _distinct(paths: list[str], suffix: str) -> Iterator[str]:
+    """Swap each path's suffix for the format's, or add it where two would meet, even if only by letter case."""
+    stems = Counter(os.path.splitext(path)[0].casefold() for path in paths)
+    taken = {SUMMARY, JOURNAL, *(str(folder).casefold() for path in paths for folder in Path(path).parents)}
+    for path in paths:
+        stem = os.path.splitext(path)[0]
+        first = stem if stems[stem.casefold()] == 1 else path
+        names = itertools.chain([first + suffix], (f"{path}.{n}{suffix}" for n in itertools.count(2)))
+        name = next(name for name in names if name.casefold() not in taken)
+        taken.add(name.casefold())
+        yield name
