@@ -23,7 +23,10 @@ def _backend(name: str, suffix: str, description: str) -> Backend:
 @hookimpl
 def qir_backends() -> list[Backend]:
     return [
+        _backend("text", ".txt", "a summary and the table of gates by qubit and cycle"),
         _backend("json", ".json", "the whole schedule with its times, which loads back"),
         _backend("qasm2", ".qasm", "OpenQASM 2 on physical qubits"),
         _backend("qasm3", ".qasm3", "OpenQASM 3 on physical qubits, with free parameters and control flow"),
+        _backend("svg", ".svg", "a timeline that follows each logical qubit through the SWAPs"),
+        _backend("html", ".html", "one page to zoom the timeline and watch the layout change"),
     ]

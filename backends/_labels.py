@@ -2,9 +2,67 @@
 
 from __future__ import annotations
 
+from qir._ir.circuit import Operation, element_names
+from qir._ir.schedule import Schedule
+from qir.backends._formulas import infix
+
+_UNITS = ((1e9, "s"), (1e6, "ms"), (1e3, "us"))
+_MOST_LISTED = 4
+
 
 def printable(text: str) -> str:
     """Escape line breaks and other control characters, which could end a comment or steer a terminal."""
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def markup_safe(text: str) -> str:
+    """Return text that stays text inside an element or a quoted attribute."""
+    text = printable(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return text.replace('"', "&quot;").replace("'", "&#39;")
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 2]}.."
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def real_time(ns: float) -> str:
+    scale, unit = next((pair for pair in _UNITS if ns >= pair[0]), (1, "ns"))
+    return f"{ns / scale:.5g} {unit}"
+
+
+def title(schedule: Schedule) -> str:
+    return printable(f"{schedule.name or 'A circuit'} on {schedule.device.name or 'a device'}")
+
+
+def logical_names(schedule: Schedule) -> list[str]:
+    names = element_names(schedule.qubit_registers) or [f"q[{i}]" for i in range(len(schedule.initial_layout))]
+    return [printable(name) for name in names]
+
+
+def gate_text(op: Operation) -> str:
+    """Return what an operation does, without its qubits: `rz(0.5)`, `delay(20 ns)`, `if {x} else {h}`."""
+    if op.control:
+        otherwise = f" else {{{_listed(op.control.otherwise)}}}" if op.control.otherwise else ""
+        return f"{op.name} {{{_listed(op.control.body)}}}{otherwise}"
+    if not op.params:
+        return printable(op.name)
+    angles = shortened(", ".join([infix(angle, number="{:.4g}".format) for angle in op.params]), 80)
+    return printable(f"{op.name}({angles}{f' {op.gate.params[0]}' if op.gate.kind == 'delay' else ''})")
+
+
+def box_labels(op: Operation) -> list[str]:
+    """Return the few characters that stand for an operation on each of its qubits in a picture."""
+    if op.gate.kind == "standard" and op.name == "cx":
+        return ["●", "⊕"]
+    return ["M" if op.gate.kind == "measure" else printable(op.name)] * len(op.qubits)
+
+
+def _listed(body: tuple[Operation, ...]) -> str:
+    names = [op.name if op.control else gate_text(op) for op in body[:_MOST_LISTED]]
+    return "; ".join(names + [".."] * (len(body) > _MOST_LISTED))

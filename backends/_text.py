@@ -1,0 +1,167 @@
+"""Plain text: a summary, then the physical data precedence table in panels that fit a terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from qir._ir.circuit import Operation, element_names
+from qir._ir.library import SYMMETRIC
+from qir._ir.schedule import Schedule, TimedOperation
+from qir.backends._labels import logical_names, printable, real_time, shortened, title
+from qir.backends._summary import figures, headline, is_timed, settings
+from qir.backends._timeline import SPARE, follow, is_added_swap, occupants, used_qubits
+
+_WIDTH = 100
+_LONGEST_NAME = 16
+_MOST_TABLE_LINES = 5000
+_MOST_IDLE_PERIODS = 20
+_SCREENFUL = 50
+_LEGEND = (
+    "PDPT: a row for each physical qubit in use, with the logical qubit that it holds at that point.",
+    "cx>3: first operand, with the second on qubit 3. cx<3: the reverse. cz:3: in either order.",
+    "SWAP: added. if?x: conditional. |: barrier. =: still running. .: idle.",
+)
+
+Column = list[TimedOperation]
+
+
+def emit(schedule: Schedule) -> str:
+    lines = [title(schedule), settings(schedule), "", *_figures(schedule), "", *_layouts(schedule)]
+    if is_timed(schedule):
+        lines += _idle_periods(schedule)
+    lines += ["", *_table(schedule)]
+    if len(lines) > _SCREENFUL:  # The summary has scrolled away.
+        lines += ["", headline(schedule)]
+    return "\n".join([*lines, ""])
+
+
+def _figures(schedule: Schedule) -> list[str]:
+    rows = figures(schedule)
+    names, values = max(len(row.name) for row in rows), max(len(row.value) for row in rows)
+    return [f"{row.name:{names}}  {row.value:{values}}  {row.note and f'({row.note})'}".rstrip() for row in rows]
+
+
+def _layouts(schedule: Schedule) -> list[str]:
+    """List `logical=physical`, padded alike in both layouts so that they can be compared by eye."""
+    names = logical_names(schedule)
+    width = max(map(len, names), default=0) + 1 + len(str(schedule.device.num_qubits - 1))
+    lines = []
+    for label, layout in (("Initial layout", schedule.initial_layout), ("Final layout", schedule.final_layout)):
+        entries = [f"{name}={q}".ljust(width) for name, q in zip(names, layout, strict=True)] or ["no qubits"]
+        step = max(1, (_WIDTH - 16) // (width + 1))
+        lines += [
+            f"{'' if i else label:16}{' '.join(entries[i : i + step])}".rstrip() for i in range(0, len(entries), step)
+        ]
+    return lines
+
+
+def _idle_periods(schedule: Schedule) -> list[str]:
+    periods, cycle = schedule.idle_periods(), schedule.cycle_ns
+    heading = "Idle periods"
+    if len(periods) > _MOST_IDLE_PERIODS:
+        heading += f" (the longest {_MOST_IDLE_PERIODS} of {len(periods):,}; the json format lists all)"
+        periods = sorted(periods, key=lambda period: period[1] - period[2])[:_MOST_IDLE_PERIODS]
+    digits = len(str(schedule.device.num_qubits - 1))
+    lines = [
+        f"  qubit {q:<{digits}}  {real_time((end - start) * cycle):>9}  from {real_time(start * cycle)}"
+        for q, start, end in periods
+    ]
+    return ["", heading, *lines] if lines else []
+
+
+def _table(schedule: Schedule) -> list[str]:
+    if not schedule.operations:
+        return ["The schedule is empty."]
+    in_time = sorted(schedule.operations, key=lambda timed: timed.start)
+    columns, packed = _columns(in_time, exact=True), _columns(in_time, exact=False)
+    lines = list(_LEGEND)
+    # With calibrated durations hardly any two gates start together, and a column for each start is nearly empty.
+    if len(columns) > max(_SCREENFUL, 2 * len(packed)):
+        columns = packed
+        lines.append("Gates in a column start at its time or later, but no later than the next column's.")
+    for start, panel in _Panels(schedule).cut(columns):
+        if len(lines) > _MOST_TABLE_LINES:
+            return [*lines, "", f"The table is cut short at cycle {start:,}; the json and html formats hold all of it."]
+        lines += ["", *panel]
+    return lines
+
+
+def _columns(in_time: Sequence[TimedOperation], exact: bool) -> list[Column]:
+    """Start a column whenever a qubit is needed again and, if `exact`, whenever the time moves on."""
+    columns: list[Column] = []
+    used: set[int] = set()
+    for timed in in_time:
+        qubits = timed.operation.qubits
+        if not columns or not used.isdisjoint(qubits) or (exact and timed.start != columns[-1][0].start):
+            columns.append([])
+            used.clear()
+        columns[-1].append(timed)
+        used.update(qubits)
+    return columns
+
+
+class _Panels:
+    """Cuts the table into panels, following the layout from one to the next."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        self._cycle_ns = schedule.cycle_ns if is_timed(schedule) else None
+        self._rows = used_qubits(schedule)
+        self._held = occupants(schedule.initial_layout, schedule.device.num_qubits)
+        self._busy_until = [0] * schedule.device.num_qubits
+        self._names = [shortened(name, _LONGEST_NAME) for name in logical_names(schedule)]
+        self._bits = element_names(schedule.bit_registers)
+        self._digits = len(str(self._rows[-1]))
+        self._margin = max(len("cycle"), self._digits + 1 + max(map(len, self._names), default=1))
+
+    def cut(self, columns: Sequence[Column]) -> Iterator[tuple[int, list[str]]]:
+        """Yield each panel's first cycle and its lines. One of several panels leaves out its empty rows."""
+        panel: list[tuple[Column, dict[int, str], int]] = []
+        used, whole = self._margin, True
+        for column in columns:
+            cells = {q: self._cell(t.operation, q) for t in column for q in t.operation.qubits}
+            width = max(map(len, [*cells.values(), *self._headings(column[0].start)]))
+            if panel and used + 2 + width > _WIDTH:
+                yield self._panel(panel, every_row=False)
+                panel, used, whole = [], self._margin, False
+            panel.append((column, cells, width))
+            used += 2 + width
+        yield self._panel(panel, every_row=whole)
+
+    def _panel(self, panel: list[tuple[Column, dict[int, str], int]], every_row: bool) -> tuple[int, list[str]]:
+        rows = self._rows if every_row else sorted({q for _, cells, _ in panel for q in cells})
+        headings = ["cycle", "ns"] if self._cycle_ns else ["cycle"]
+        table = [[label.ljust(self._margin)] for label in (*headings, *map(self._row_label, rows))]
+        for column, cells, width in panel:
+            start = column[0].start
+            entries = [cells.get(q) or ("=" if self._busy_until[q] > start else ".") for q in rows]
+            for line, entry in zip(table, [*self._headings(start), *entries], strict=True):
+                line.append(entry.ljust(width))
+            for timed in column:
+                follow(self._held, timed.operation)
+                for q in timed.operation.qubits:
+                    self._busy_until[q] = timed.end
+        return panel[0][0][0].start, ["  ".join(line).rstrip() for line in table]
+
+    def _headings(self, start: int) -> list[str]:
+        return [str(start), f"{start * self._cycle_ns:.1f}".removesuffix(".0")] if self._cycle_ns else [str(start)]
+
+    def _row_label(self, q: int) -> str:
+        return f"{q:>{self._digits}} {'-' if self._held[q] == SPARE else self._names[self._held[q]]}"
+
+    def _cell(self, op: Operation, q: int) -> str:
+        name = shortened(printable(op.name), _LONGEST_NAME)
+        if op.control:
+            inner = op.control.body + op.control.otherwise
+            if op.gate.kind != "if" or len(inner) != 1 or inner[0].control:
+                return f"{name}?.."
+            return f"{'if' if op.control.body else 'else'}?{self._cell(inner[0], q)}"
+        if op.gate.kind == "barrier":
+            return "|"
+        if op.bits:
+            return f"{name}->{shortened(printable(self._bits[op.bits[0]]), _LONGEST_NAME)}"
+        if len(op.qubits) != 2 or op.gate.kind == "delay":
+            return name
+        first, second = op.qubits
+        if op.gate.kind == "standard" and name in SYMMETRIC:
+            return f"{'SWAP' if is_added_swap(op) else name}:{second if q == first else first}"
+        return f"{name}>{second}" if q == first else f"{name}<{first}"
