@@ -23,6 +23,9 @@ if _TYPE_CHECKING:
     from qir._ir.job import Candidate, RoutingJob, Strategy
     from qir._ir.route import Route, RouteBuilder
     from qir._ir.schedule import Schedule, TimedOperation
+    from qir._many.batch import compile_many
+    from qir._many.compare import compare
+    from qir._many.summary import Summary
     from qir._registry import register, unregister
     from qir._verify import VerificationError, verify
     from qir.grammar._read import load, loads
@@ -42,6 +45,9 @@ _HOMES = {
     "_ir.job": ("Candidate", "RoutingJob", "Strategy"),
     "_ir.route": ("Route", "RouteBuilder"),
     "_ir.schedule": ("Schedule", "TimedOperation"),
+    "_many.batch": ("compile_many",),
+    "_many.compare": ("compare",),
+    "_many.summary": ("Summary",),
     "_registry": ("register", "unregister"),
     "_verify": ("VerificationError", "verify"),
     "grammar._read": ("load", "loads"),
@@ -62,11 +68,14 @@ __all__ = [
     "RoutingJob",
     "Schedule",
     "Strategy",
+    "Summary",
     "TimedOperation",
     "Topology",
     "VerificationError",
     "analyze",
+    "compare",
     "compile",
+    "compile_many",
     "device",
     "emit",
     "hookimpl",
