@@ -1,20 +1,69 @@
-"""The layout and routing stages that Qiskit finds under the name "qir"."""
+"""The layout and routing stages that Qiskit finds under the name "qir".
+
+Qiskit imports this module on every `transpile`, so the compiler is imported only when a stage is built.
+"""
 
 from __future__ import annotations
 
-from qiskit.transpiler import PassManager, PassManagerConfig
+from qiskit.passmanager import ConditionalController
+from qiskit.transpiler import CouplingMap, PassManager, PassManagerConfig
+from qiskit.transpiler.passes import ApplyLayout, SetLayout
+from qiskit.transpiler.preset_passmanagers import common
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
 
 class LayoutPlugin(PassManagerStagePlugin):
-    """`layout_method="qir"`."""
+    """`layout_method="qir"`. If the router is ours too, this stage also routes, as Qiskit's Sabre stage does.
 
-    def pass_manager(self, config: PassManagerConfig, optimization_level: int | None = None) -> PassManager:
-        raise NotImplementedError
+    The circuit is then searched once, and no pass can come between the plan and its use.
+    """
+
+    def pass_manager(
+        self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
+    ) -> PassManager:
+        from qir.plugins.qiskit._passes import QirLayout, QirNarrow, QirRouting, router_for
+
+        config, coupling = pass_manager_config, _coupling_map(pass_manager_config)
+        stage = PassManager([SetLayout(config.initial_layout)])
+        embed = common.generate_embed_passmanager(coupling if config.target is None else config.target)
+        if coupling is None:
+            return stage + embed if config.initial_layout else stage
+        router, routes_too = router_for(config, coupling, optimization_level), config.routing_method == "qir"
+        stage.append([QirNarrow(), QirLayout(router, routes_too)])
+        stage += embed
+        if routes_too:
+            stage.append(QirRouting(router))
+        return stage
 
 
 class RoutingPlugin(PassManagerStagePlugin):
     """`routing_method="qir"`."""
 
-    def pass_manager(self, config: PassManagerConfig, optimization_level: int | None = None) -> PassManager:
-        raise NotImplementedError
+    def pass_manager(
+        self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
+    ) -> PassManager:
+        from qir.plugins.qiskit._passes import QirNarrow, QirRescue, QirRouting, router_for
+
+        config, coupling = pass_manager_config, _coupling_map(pass_manager_config)
+        if coupling is None:
+            return PassManager()
+        router = router_for(config, coupling, optimization_level)
+        stage = PassManager([QirNarrow()])
+        if not config.initial_layout:
+            stage.append(QirRescue(router))
+            stage.append(ConditionalController(ApplyLayout(), condition=lambda found: bool(found["post_layout"])))
+        # Qiskit's wrapper would skip the router for gates on dead couplers, so route first. The wrapper still
+        # looks for better qubits where Qiskit would, and removes the barrier that its layout stage leaves.
+        stage.append(QirRouting(router))
+        calls, trials = common.get_vf2_limits(optimization_level or 0, config.layout_method, config.initial_layout)
+        return stage + common.generate_routing_passmanager(
+            QirRouting(router), config.target, coupling, vf2_call_limit=calls, vf2_max_trials=trials
+        )
+
+
+def _coupling_map(config: PassManagerConfig) -> CouplingMap | None:
+    """Return None if any two qubits can interact."""
+    coupling = config.coupling_map
+    if coupling is None and config.target is not None:
+        coupling = config.target.build_coupling_map()
+    return coupling if coupling is not None and coupling.size() else None

@@ -1,0 +1,105 @@
+"""Qiskit's parameter expressions as angles, and back."""
+
+from __future__ import annotations
+
+import math
+import operator
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from qiskit.circuit import Parameter, ParameterExpression, ParameterVector
+from qiskit.circuit.parameterexpression import op_code_to_method
+
+from qir._ir.angles import Angle, Formula, Symbol, apply
+from qir._ir.errors import QirError
+
+_BINARY = {"add": "+", "sub": "-", "mul": "*", "truediv": "/", "pow": "**"}
+_UNARY = ("sin", "cos", "tan", "arcsin", "arccos", "arctan", "exp", "log")
+_OPERATORS: dict[str, Callable[..., Any]] = {
+    **{sign: getattr(operator, name) for name, sign in _BINARY.items()},
+    **{name: operator.methodcaller(name) for name in _UNARY},
+    "neg": operator.neg,
+    "sqrt": lambda x: x**0.5,
+}
+_ELEMENT = re.compile(r"(.+)\[(0|[1-9][0-9]{0,5})\]")
+
+
+class ParameterName(str):
+    """A name that remembers its `Parameter`: Qiskit tells parameters apart by identity, not by name."""
+
+    parameter: Parameter
+
+
+def parameter_names(parameters: Iterable[Parameter]) -> tuple[str, ...]:
+    """Return names that lead back to these same objects."""
+    names = []
+    for parameter in parameters:
+        names.append(ParameterName(parameter.name))
+        names[-1].parameter = parameter
+    return tuple(names)
+
+
+def parameters_named(names: Iterable[str]) -> dict[str, Parameter]:
+    """Return the user's own parameters where they are known, and otherwise new ones; `x[0]` makes a vector."""
+    found, vectors = {}, dict[str, ParameterVector]()
+    for name in names:
+        if isinstance(name, ParameterName):
+            found[name] = name.parameter
+        elif element := _ELEMENT.fullmatch(name):
+            vector, index = vectors.setdefault(element[1], ParameterVector(element[1])), int(element[2])
+            if index >= len(vector):
+                vector.resize(index + 1)
+            found[name] = vector[index]
+        else:
+            found[name] = Parameter(name)
+    return found
+
+
+def is_free(value: Any) -> bool:
+    """Tell whether a gate's parameter still waits for a value."""
+    return isinstance(value, ParameterExpression) and bool(value.parameters)
+
+
+def to_angle(value: Any) -> Angle:
+    """Convert a number or a `ParameterExpression`."""
+    if isinstance(value, Parameter):
+        return Symbol(value.name)
+    if is_free(value):
+        return _replayed(value)
+    try:
+        number = complex(value)
+    except (TypeError, ValueError, OverflowError):
+        number = complex(math.nan)
+    if number.imag or not math.isfinite(number.real):
+        raise QirError(f"the parameter {value} is not a finite real number")
+    return number.real
+
+
+def to_expression(angle: Angle, parameters: Mapping[str, Parameter]) -> Any:
+    """Convert an angle to a float or a `ParameterExpression`."""
+    if isinstance(angle, Formula):
+        return _OPERATORS[angle.function](*(to_expression(operand, parameters) for operand in angle.operands))
+    return parameters[angle.name] if isinstance(angle, Symbol) else angle
+
+
+def _replayed(expression: ParameterExpression) -> Angle:
+    """Run the stack program by which Qiskit saves an expression; it offers no other exact view of one."""
+    if expression.is_symbol():
+        return Symbol(next(iter(expression.parameters)).name)
+    stack: list[Angle] = []
+    for step in expression._qpy_replay:
+        stack += [to_angle(operand) for operand in (step.lhs, step.rhs) if operand is not None]
+        method = op_code_to_method(step.op).strip("_")
+        if method in _BINARY:
+            stack[-2:] = [apply(_BINARY[method], stack[-2], stack[-1])]
+        elif method.removeprefix("r") in _BINARY:
+            stack[-2:] = [apply(_BINARY[method[1:]], stack[-1], stack[-2])]
+        elif method in _UNARY:
+            stack[-1] = apply(method, stack[-1])
+        elif method == "abs":
+            stack[-1] = apply("sqrt", apply("**", stack[-1], 2.0))
+        elif method != "conjugate":
+            raise QirError(f"{method} is not supported in the parameter {expression}", hint="bind it first")
+    # Terms that cancel, as in a - a, leave a number that still lists its parameters.
+    return stack[-1] if stack else to_angle(expression.numeric(strict=False))
