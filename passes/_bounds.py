@@ -6,8 +6,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from qir._ir.blocks import Ldpg, Lowered
+from qir._ir.circuit import Operation, definition
 from qir._ir.job import RoutingJob, neighbour_lists
 from qir._ir.latency import Latency
+from qir._ir.library import SYMMETRIC
 from qir.passes._token_swapping import distances_from
 
 
@@ -79,7 +81,7 @@ def depth_bound(lowered: Lowered, ldpg: Ldpg, durations: Sequence[int]) -> int:
 
 def least_durations(lowered: Lowered, job: RoutingJob, latency: Latency) -> list[int]:
     """Return the least time that each operation takes anywhere on the device."""
-    if latency.calibration is None:
+    if latency.calibration is None and not job.device.directed:
         return list(map(latency.of, lowered.operations))
     least: dict[str, int] = {}
     durations = []
@@ -90,5 +92,18 @@ def least_durations(lowered: Lowered, job: RoutingJob, latency: Latency) -> list
         if op.name not in least:
             places = [(site,) for site in job.sites] if len(op.qubits) == 1 else job.device.edges
             least[op.name] = min(latency.of(type(op)(op.gate, qubits, op.params)) for qubits in places)
+            if job.device.directed:
+                least[op.name] = min([least[op.name], *_turned_durations(op, job, latency)])
         durations.append(least[op.name])
+    return durations
+
+
+def _turned_durations(op: Operation, job: RoutingJob, latency: Latency) -> list[int]:
+    """Against a one-way edge a gate runs as its definition, whose two-qubit gates may be quicker than it is."""
+    if len(op.qubits) != 2 or op.gate.kind != "standard" or op.name in SYMMETRIC:
+        return []
+    durations = []
+    for part in (part for part in definition(op) if len(part.qubits) == 2):
+        durations += [latency.of(Operation(part.gate, edge, part.params)) for edge in job.device.edges]
+        durations += _turned_durations(part, job, latency)
     return durations

@@ -41,7 +41,7 @@ def territory(lowered: Lowered, request: Request) -> Territory:
     if home is not None:
         sites = set(home)
     else:
-        sites, pinned = _shared_out(lowered, islands, pinned, parked, where)
+        sites, pinned = _shared_out(lowered, request, islands, parked, where)
     kept = tuple(edge for edge in edges if edge[0] in sites and edge[1] in sites)
     return Territory(tuple(sorted(sites.union(pinned.values()))), kept, pinned)
 
@@ -68,10 +68,13 @@ def _components(neighbours: Mapping[int, Sequence[int]]) -> list[list[int]]:
 
 
 def _shared_out(
-    lowered: Lowered, islands: list[list[int]], pinned: dict[int, int], parked: set[int], where: Location
+    lowered: Lowered, request: Request, islands: list[list[int]], parked: set[int], where: Location
 ) -> tuple[set[int], dict[int, int]]:
     gates = (op for op in flattened(lowered.operations) if op.gate.kind in ("standard", "opaque"))
     pairs = {op.qubits for op in gates if len(op.qubits) == 2}
+    if request.restore_layout:  # Qubits that a written swap has exchanged must be able to reach each other's place.
+        pairs.update(pair for pair in enumerate(lowered.final_wires) if pair[0] != pair[1] and parked.isdisjoint(pair))
+    pinned = dict(request.pinned)
     qubits = [q for q in range(lowered.circuit.num_qubits) if q not in parked]
     families = sorted(_components(neighbour_lists(qubits, pairs)), key=len, reverse=True)
     island_of = {site: i for i, island in enumerate(islands) for site in island}
@@ -87,11 +90,13 @@ def _shared_out(
             chosen[f] = held.pop()
             room[chosen[f]] -= len(family)
     loose = [f for f in range(len(families)) if f not in chosen]
-    packing = _pack([len(families[f]) for f in loose], room) if min(room) >= 0 else None
+    packing = _pack([len(families[f]) for f in loose], room) if min(room, default=0) >= 0 else None
     if packing is None:
         raise QirError(_no_room(families, islands), where)
     chosen.update(zip(loose, packing, strict=True))
-    busy = {chosen[f] for f, family in enumerate(families) if len(family) > 1}
+    # With self-loops, even a lone qubit may need its island's edges.
+    has_loops = one_qubit_sites(request.device) is not None
+    busy = {chosen[f] for f, family in enumerate(families) if len(family) > 1 or has_loops}
     left_open = next(iter(busy)) if len(busy) == 1 else None
     taken = set(pinned.values())
     free = [(site for site in island if site not in taken) for island in islands]

@@ -86,7 +86,9 @@ def _closing_blocks(lowered: Lowered, ldpg: Ldpg) -> dict[int, Block]:
     last: list[Block] = []
     busy: set[int] = set()
     for block in reversed(ldpg.blocks):
-        if lowered.operations[block.operations[0]].gate.kind in ("measure", "barrier") and busy.isdisjoint(block.wires):
+        kind = lowered.operations[block.operations[0]].gate.kind
+        # A term of `anyorder` may begin with a barrier and go on with gates.
+        if kind in ("measure", "barrier") and len(block.operations) == 1 and busy.isdisjoint(block.wires):
             last.append(block)
         else:
             busy.update(block.wires)

@@ -36,6 +36,11 @@ class Timetable:
         if latency.calibration:
             self._merged_cx = [cx for stretch in merged for cx in _merged_cx(stretch)]
         self.durations = list(map(latency.of, self.operations, self._merged_cx))
+        if request.device.exclusive_neighbours or request.device.crosstalk:
+            self.durations = [
+                _block_duration(op, latency, request.device) if op.control else duration
+                for op, duration in zip(self.operations, self.durations, strict=True)
+            ]
         lengths = [min(duration, 1) for duration in self.durations] if request.synchronous else self.durations
         step = -1 if request.late else 1
         self.starts = _earliest(self.operations[::step], lengths[::step], request.device)[::step]
@@ -70,6 +75,17 @@ class Timetable:
 def _merged_cx(stretch: Merged) -> list[int | None]:
     cx = swap_cx(stretch) if len(stretch.entries) > 1 else None
     return [cx if op.origin < 0 else None for entry in stretch.entries for op in entry.operations]
+
+
+def _block_duration(op: Operation, latency: Latency, device: Device) -> int:
+    """The gates inside a conditional block must keep out of each other's way too."""
+    if op.control is None:
+        return latency.of(op)
+    longest = 0
+    for branch in (op.control.body, op.control.otherwise):
+        durations = [_block_duration(inner, latency, device) for inner in branch]
+        longest = max([longest, *map(int.__add__, _earliest(branch, durations, device), durations)])
+    return longest
 
 
 def _earliest(operations: Sequence[Operation], durations: Sequence[int], device: Device) -> list[int]:

@@ -18,7 +18,7 @@ from qir._ir.schedule import Schedule
 from qir._manager import Pass, Results, contract, run_passes
 from qir._options import typed_options
 from qir._registry import registry
-from qir._request import InitialLayout, checked_latency, checked_pins, one_of, whole_number
+from qir._request import InitialLayout, checked_latency, checked_pins, one_of, several, whole_number
 from qir.passes._commutation import FindCommutation
 from qir.passes._ldpg import BuildLdpg
 from qir.passes._lower import Lower
@@ -77,14 +77,15 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
     """Run `compile`, perhaps only up to one pass, and return every pass's result and time."""
     choice = {**(compile.__kwdefaults__ or {}), **given}
     source, chip = _inputs.as_circuit(circuit), _inputs.device(device)
-    if (crosstalk := tuple(choice["crosstalk"])) or choice["exclusive_neighbours"]:
+    if (crosstalk := several("crosstalk", choice["crosstalk"])) or choice["exclusive_neighbours"]:
         exclusive = chip.exclusive_neighbours or bool(choice["exclusive_neighbours"])
         try:
             chip = attrs.evolve(chip, crosstalk=chip.crosstalk + crosstalk, exclusive_neighbours=exclusive)
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             raise QirError("crosstalk must list pairs of edges, such as [((0, 1), (2, 3))]") from None
     strategy = _combined(choice["strategy"], choice["tie_break"], choice["router"])
     latency = checked_latency(choice["latency"], source, chip)
+    avoid = several("avoid", choice["avoid"])
     request = Request(
         device=chip,
         strategy=strategy.name,
@@ -92,7 +93,7 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
         effort=one_of("effort", choice["effort"], EFFORTS),
         seed=whole_number("the seed", choice["seed"], 2**64),
         pinned=checked_pins(choice["initial_layout"], source, chip),
-        avoid=frozenset(whole_number("a qubit to avoid", q, chip.num_qubits) for q in choice["avoid"]),
+        avoid=frozenset(whole_number("a qubit to avoid", q, chip.num_qubits) for q in avoid),
         restore_layout=bool(choice["restore_layout"]),
         late=one_of("alignment", choice["alignment"], ("early", "late")) == "late",
         synchronous=bool(choice["synchronous"]),
@@ -101,7 +102,7 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
     )
     if request.objective == "fidelity" and not (latency.calibration and latency.calibration.has_errors):
         raise QirError("the fidelity objective needs a device with error rates", hint="see docs/devices.md")
-    extra = [_extra_pass(step) for step in choice["passes"]]
+    extra = [_extra_pass(step) for step in several("passes", choice["passes"])]
     pipeline: list[Pass] = [
         *extra,
         Lower(),

@@ -18,15 +18,22 @@ InitialLayout = Mapping[Any, int] | Iterable[int | None]
 
 
 def one_of(kind: str, value: str, choices: tuple[str, ...]) -> str:
-    if value not in choices:
+    if not isinstance(value, str) or value not in choices:
         raise unknown(kind, value, choices)
     return value
 
 
 def whole_number(what: str, value: Any, below: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < below or value % 1:
+    if isinstance(value, bool) or not isinstance(value, Real) or value < 0 or not value < below or value % 1:
         raise QirError(f"{what} must be a whole number from 0 to {below - 1}, not {value!r}")
     return int(value)  # type: ignore[call-overload]
+
+
+def several(what: str, values: Any) -> tuple[Any, ...]:
+    """Return the items of a list or the like. None stands for no items."""
+    if values is not None and (isinstance(values, str | bytes) or not isinstance(values, Iterable)):
+        raise QirError(f"{what} must be a list, not {values!r}")
+    return () if values is None else tuple(values)
 
 
 def checked_latency(table: Mapping[str, int] | None, circuit: Circuit, device: Device | None) -> Latency:

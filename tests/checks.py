@@ -30,6 +30,10 @@ def _is_gate(op):
     return op.gate.kind in ("standard", "opaque")
 
 
+def _edges(timed):
+    return [frozenset(op.qubits) for op in _nested([timed.operation]) if _is_gate(op) and len(op.qubits) == 2]
+
+
 def _tested(timed):
     return {bit for op in _nested([timed.operation]) if op.control for bit in op.control.condition.bits}
 
@@ -62,7 +66,7 @@ def assert_fits(schedule, device=None):
         for one, other in combinations(active, 2):
             if one.start < other.end and other.start < one.end:
                 here, there = one.operation.qubits, other.operation.qubits
-                assert frozenset((frozenset(here), frozenset(there))) not in rivals, (one, other)
+                assert rivals.isdisjoint(map(frozenset, product(_edges(one), _edges(other)))), (one, other)
                 if device.exclusive_neighbours:
                     assert not any((a, b) in edges or (b, a) in edges for a in here for b in there), (one, other)
 

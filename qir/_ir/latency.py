@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 import attrs
 
 from qir._ir.calibration import Calibration
-from qir._ir.circuit import DELAY_DT, Operation
+from qir._ir.circuit import DELAY_DT, Operation, bits_read
 from qir._ir.device import DEFAULT_CYCLE_NS
 from qir._ir.errors import QirError
 
@@ -50,7 +50,7 @@ class Latency:
         for op in operations:
             wires = op.qubits
             if op.bits or op.control:
-                wires += tuple(~bit for bit in (*op.bits, *(op.control.condition.bits if op.control else ())))
+                wires += tuple(~bit for bit in (*op.bits, *bits_read(op)))
             end = max([free.get(wire, 0) for wire in wires], default=0) + self.of(op)
             for wire in wires:
                 free[wire] = end

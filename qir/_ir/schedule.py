@@ -118,23 +118,27 @@ class Schedule:
         return draw_schedule(self)
 
 
+def _is_array(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
+
+
 def _parameter_values(
     parameters: tuple[str, ...], values: Mapping[str, Any] | Iterable[float], named: Mapping[str, Any]
 ) -> dict[str, float]:
     if not isinstance(values, Mapping):
-        listed = list(values) if isinstance(values, Iterable) else [values]
+        listed = list(values) if _is_array(values) else [values]
         if listed and len(listed) != len(parameters):
             raise QirError(f"{len(listed)} values for the {len(parameters)} parameters {', '.join(parameters)}")
         values = dict(zip(parameters, listed, strict=False))
     numbers, free = {}, set(parameters)
     for key, value in {**values, **named}.items():
         name = getattr(key, "name", key)
-        is_array = isinstance(value, Iterable) and not isinstance(value, str)
-        for element, number in ((f"{name}[{i}]", x) for i, x in enumerate(value)) if is_array else [(name, value)]:
+        elements = [(f"{name}[{i}]", x) for i, x in enumerate(value)] if _is_array(value) else [(name, value)]
+        for element, number in elements:
             if element not in free:
                 raise unknown("parameter", element, parameters)
             try:
-                numbers[element] = float(number)
+                numbers[element] = math.nan if getattr(number, "imag", 0) else float(getattr(number, "real", number))
             except (TypeError, ValueError, OverflowError):
                 numbers[element] = math.nan
             if not math.isfinite(numbers[element]):

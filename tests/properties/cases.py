@@ -19,6 +19,7 @@ gate hidden(t) a, b { cx a, b; rz(t) b; cx a, b }
 gate ladder(t) a, b, c { cx a, b; hidden(t) b, c; cx a, b }
 gate crossed a, b { t a; swap a, b }
 gate fenced a, b { h a; barrier a, b; cz a, b }
+gate gated a, b { barrier a, b; cx a, b }
 """
 # Name: (qubits, angles).
 _GATES = {name: (gate.width, len(gate.params)) for name, gate in STANDARD.items()} | {
@@ -31,6 +32,7 @@ _GATES = {name: (gate.width, len(gate.params)) for name, gate in STANDARD.items(
     "ladder": (3, 1),
     "crossed": (2, 0),
     "fenced": (2, 0),
+    "gated": (2, 0),
 }
 # A small set of gates makes runs whose product commutes with more than its parts do.
 _PALETTES = [

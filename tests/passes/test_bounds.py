@@ -1,0 +1,82 @@
+"""Lower bounds on SWAPs and depth, and token swapping."""
+
+import random
+from itertools import combinations, permutations
+
+import pytest
+from properties.cases import connected_edges
+
+import qir
+from qir._ir.job import neighbour_lists
+from qir.passes._token_swapping import distances_from, token_swaps
+
+
+def compiled(pairs, device, **choices):
+    width = 1 + max(map(max, pairs))
+    text = f"qubit q[{width}]; " + "; ".join(f"cz q[{a}], q[{b}]" for a, b in pairs)
+    return qir.compile(qir.loads(text), device, effort="fast", **choices)
+
+
+def fewest_swaps(pairs, size, edges):
+    """Search breadth first over (who is where, which pairs have still to meet)."""
+
+    def state(places, left):
+        return places, left - {frozenset((places[a], places[b])) for a, b in edges}
+
+    def swapped(places, a, b):
+        return tuple(places[b] if i == a else places[a] if i == b else q for i, q in enumerate(places))
+
+    level = {state(places, frozenset(map(frozenset, pairs))) for places in permutations(range(size))}
+    for swaps in range(20):
+        if any(not left for _, left in level):
+            return swaps
+        level = {state(swapped(places, *edge), left) for places, left in level for edge in edges}
+    raise AssertionError("no solution")
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_bound_on_swaps_is_never_above_the_optimum(seed):
+    draw = random.Random(seed)
+    pairs, edges = draw.sample(list(combinations(range(5), 2)), draw.randint(4, 10)), connected_edges(draw, range(5))
+    assert compiled(pairs, qir.Device(5, edges)).swaps_bound <= fewest_swaps(pairs, 5, edges)
+
+
+def test_a_complete_graph_on_a_line_is_bounded_by_the_pairs_that_must_meet():
+    # Five of the 15 pairs start side by side, and a SWAP on a line brings together at most two more.
+    assert compiled(list(combinations(range(6), 2)), "line:6").swaps_bound == 5
+
+
+def test_pinned_qubits_are_bounded_by_half_the_gap_or_better():
+    assert 3 <= compiled([(0, 1)], "line:8", initial_layout=[0, 7]).swaps_bound <= 6
+
+
+def test_commuting_gates_on_one_qubit_bound_the_depth_by_their_sum():
+    assert compiled([(0, 1), (0, 2), (0, 3)], "complete:4", latency={"2q": 5}).depth_bound == 15
+
+
+def test_the_depth_bound_allows_for_a_gate_that_is_quicker_when_turned_round():
+    device = qir.Device(2, [(0, 1)], directed=True)
+    schedule = qir.compile(qir.loads("qubit a, b; crz(1) b, a"), device, latency={"crz": 100}, initial_layout=[0, 1])
+    assert schedule.depth_bound <= schedule.depth < 100
+
+
+def test_token_swapping_on_a_line_takes_one_swap_for_each_inversion():
+    line = neighbour_lists(range(5), [(i, i + 1) for i in range(4)])
+    for goal in permutations(range(5)):
+        assert len(token_swaps(dict(enumerate(goal)), line)) == sum(a > b for a, b in combinations(goal, 2))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_token_swapping_brings_each_token_home_within_twice_the_distance(seed):
+    draw = random.Random(seed)
+    neighbours, count = neighbour_lists(range(9), connected_edges(draw, range(9))), draw.randint(1, 9)
+    goal = dict(zip(draw.sample(range(9), count), draw.sample(range(9), count), strict=True))
+
+    swaps = token_swaps(goal, neighbours)
+
+    holding = [goal.get(site) for site in range(9)]
+    for a, b in swaps:
+        assert b in neighbours[a]
+        holding[a], holding[b] = holding[b], holding[a]
+    assert all(holding[site] == site for site in goal.values())
+    assert len(swaps) <= 2 * sum(distances_from([a], neighbours)[b] for a, b in goal.items())
