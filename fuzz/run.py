@@ -103,9 +103,7 @@ def mutator(target: str, words: list[str]) -> Callable[[bytes, int, int], bytes]
             return "".join(ours).encode()[:longest]
         old = rng.choice(tokens)
         if old[0][0].isalnum() or old[0][0] == '"':
-            pool = rng.choice(
-                [values, words, [token[0] for token in tokens if len(token[0]) > 1 or token[0].isalnum()]]
-            )
+            pool = rng.choice([values, words, [token[0] for token in tokens if token[0][0].isalnum()] or words])
             new = rng.choice(pool) if roll < 0.9 else old[0] + rng.choice(OPERATORS) + rng.choice(pool)
         else:
             new = rng.choice(OPERATORS if old[0] in OPERATORS else words)

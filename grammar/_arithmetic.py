@@ -10,7 +10,7 @@ from qir._ir.angles import Symbolic, apply
 from qir._ir.conditions import RELATIONS
 from qir._ir.errors import QirError, suggestion
 from qir.grammar import _conditions as conditions
-from qir.grammar._limits import MOST_BITS, WIDEST_INTEGER
+from qir.grammar._limits import WIDEST_INTEGER
 from qir.grammar._values import Duration, Value, Wires, as_angle, as_integer, as_list, mismatch, plural, shortened
 
 _ON_INTEGERS: dict[str, Callable[[int, int], int]] = {
@@ -45,7 +45,7 @@ def binary(sign: str, left: Value, right: Value) -> Value:
     if type(left) is int and type(right) is int and sign in _ON_INTEGERS and (sign != "**" or right >= 0):
         return _on_integers(sign, left, right)
     if sign == "++":
-        return _joined(left, right)
+        return joined(left, right)
     if sign in ("&&", "||", "xor") or (sign in "&|^" and conditions.is_truth(left) and conditions.is_truth(right)):
         return conditions.connected(sign, [left, right])
     if conditions.is_measured(left) or conditions.is_measured(right):
@@ -59,7 +59,7 @@ def binary(sign: str, left: Value, right: Value) -> Value:
     if sign in ("+", "-", "*", "/", "**"):
         return apply(sign, as_angle(left), as_angle(right))
     if sign == "%" and _known(right):
-        return as_angle(_known(left)) % as_angle(right)
+        return _known(as_angle(left)) % _known(as_angle(right))
     return _on_integers(sign, as_integer(left), as_integer(right))
 
 
@@ -90,12 +90,16 @@ def _on_durations(sign: str, left: Value, right: Value) -> Value:
     raise QirError("durations can be added, subtracted, divided, or scaled by a number, and no more")
 
 
-def _joined(left: Value, right: Value) -> Wires:
-    if not (isinstance(left, Wires) and isinstance(right, Wires) and left.kind == right.kind):
-        raise QirError("++ joins qubits to qubits, or bits to bits")
-    if len(left) + len(right) > MOST_BITS or not set(left.indices).isdisjoint(right.indices):
-        raise QirError(f"++ cannot join a {left.kind} to itself")
-    return Wires(left.kind, (*left.indices, *right.indices), left.name)
+def joined(*parts: Value) -> Wires:
+    first, indices = parts[0], {}
+    for part in parts:
+        if not isinstance(part, Wires) or part.kind != first.kind:
+            raise QirError("only qubits can be joined to qubits, and bits to bits")
+        count = len(indices) + len(part)
+        indices.update(dict.fromkeys(part.indices))
+        if len(indices) < count:
+            raise QirError(f"this names the same {first.kind} twice")
+    return Wires(first.kind, tuple(indices), first.name)
 
 
 def _known(value: Value) -> Value:

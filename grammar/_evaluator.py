@@ -33,6 +33,7 @@ class Evaluator:
             "cast": lambda expression: self.converted(expression.value, self.value(expression.operands[0])),
             "index": self._index,
             "list": self._list,
+            "gathered": lambda expression: arithmetic.joined(*self._each(expression)),
             "range": self._range,
         }
 

@@ -125,6 +125,9 @@ class ExpressionRules:
     def listed(self, children: Children) -> Expression:
         return _node("list", None, span_of(children[0]), children[1] or [])
 
+    def gathered(self, children: Children) -> Expression:
+        return _node("gathered", None, span_of(children[0]), children[1])
+
     def tupled(self, children: Children) -> Expression:
         opening, first, rest = children
         return _node("list", None, span_of(opening), [first, *(rest or [])])

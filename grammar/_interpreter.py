@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from qir._ir.angles import Symbol
-from qir._ir.circuit import DELAY_DT, Gate
+from qir._ir.circuit import DELAY_DT, DELAY_NS, Gate
 from qir._ir.errors import QirError, suggestion
 from qir.grammar import _syntax as syntax
 from qir.grammar._builder import Builder
@@ -28,6 +28,8 @@ from qir.grammar._unitary import LARGEST_COMPARED, as_standard
 from qir.grammar._values import Unset, Value, Wires
 
 _BUILT_IN_FILES = {"qelib1.inc": "qelib", "stdgates.inc": "qelib", "hqslib1.inc": "hqslib", "hqslib1_dev.inc": "hqslib"}
+# OpenQASM 2 has no delay. Qiskit declares an opaque gate for it, and our writer one that names the unit.
+_DELAYS = {"delay": DELAY_DT, "delay_dt": DELAY_DT, "delay_ns": DELAY_NS}
 _AXES = {"x": "x", "y": "y", "z": "z", "any": "xyz", "none": ""}
 
 
@@ -161,8 +163,8 @@ class Interpreter:
             gate = Gate(*head, body=tuple(body))
             if self.gates.size(gate) <= LARGEST_COMPARED:
                 gate = as_standard(gate, keep_phase=self._dialect.has_global_phase)
-        elif self._dialect is QASM2 and (define.name, len(define.qubits), len(define.parameters)) == ("delay", 1, 1):
-            gate = DELAY_DT
+        elif self._dialect is QASM2 and define.name in _DELAYS and len(define.qubits) == len(define.parameters) == 1:
+            gate = _DELAYS[define.name]
         else:
             gate = Gate(*head, kind="opaque", axes=tuple(map(_axis, define.axes)))
         self.gates.define(define.name, gate)

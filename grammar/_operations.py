@@ -38,13 +38,13 @@ class Operations:
         angles = tuple([self._evaluator.angle(argument) for argument in call.arguments])
         operands = [self._evaluator.wires(operand, "qubit") for operand in call.operands]
         states = self._control_states(call.modifiers) if call.modifiers else []
-        width = len(states) + (1 if gate is DELAY_DT else gate.width)
+        width = len(states) + (1 if gate.kind == "delay" else gate.width)
         if gate is GPHASE:  # The qubits written after a global phase make no difference to it.
             operands = operands[:width]
         if len(operands) != width:
             subject = f"{name} with {plural(len(states), 'control')}" if states else name
             raise Fault(f"{subject} acts on {plural(width, 'qubit')}, not {len(operands)}", call.span)
-        if gate is DELAY_DT:
+        if gate.kind == "delay":
             _check_delay(angles[0], call.span)
         if call.modifiers:
             gate, angles = self._modified(Operation(gate, tuple(range(len(states), width)), angles), call, states)

@@ -107,9 +107,8 @@ class Parser:
         word = found[0][:40] if found else ""
         line = at.line + text.count("\n", 0, position)
         span = Span(line, at.column + position - text.rfind("\n", 0, position) - 1, len(word))
-        if "SEMICOLON" in expected and line > after_last.line and last.type not in ("SINK", "SEMICOLON", "PLAIN_CALL"):
-            if "PLAIN_CALL" not in expected:
-                return Fault("expected ';' at the end of the statement", after_last)
+        if "SEMICOLON" in expected and "PLAIN_CALL" not in expected and line > after_last.line:
+            return Fault("expected ';' at the end of the statement", after_last)
         return Fault(f"expected {wanted}, but found {_shown(word)}", span, self._hint(word, text, position))
 
     def _accepted(self, parser: Any) -> set[str]:
@@ -156,6 +155,8 @@ class Parser:
 def _shown(word: str) -> str:
     if word == "\n":
         return "the end of the line"
+    if word == "\x1b":
+        return "an escape character, as in a terminal's colour codes"
     if len(word) == 1 and not word.isascii():
         return f"{word!r} ({unicodedata.name(word, 'an unknown character').lower()})"
     return repr(word)

@@ -5,10 +5,9 @@ It remembers what each piece of text came to, and reports no error itself: whate
 
 from __future__ import annotations
 
-import math
 import re
 
-from qir._ir.angles import Angle
+from qir._ir.angles import Angle, apply
 from qir._ir.circuit import Operation
 from qir._ir.errors import Location, QirError
 from qir.grammar._builder import Builder
@@ -18,8 +17,10 @@ from qir.grammar._parser import Parser
 from qir.grammar._syntax import Plain, Span
 
 _PARTS = re.compile(r"(\w+)(?: ?\((.*)\))?\s*([^;]*)")
-# How Qiskit, Cirq and pytket write an angle. These are seldom repeated, so remembering them would not help.
-_LITERAL = re.compile(r" ?(pi\*)?(-?[0-9]+\.[0-9]*(?:e[+-]?[0-9]{1,2})?|[0-9]{1,15})(\*pi)?")
+# Exporters write an angle as a number, or as a number times pi or a parameter. These numbers are seldom repeated.
+_NUMBER = r"-?(?:[0-9]{1,15}(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]{1,2})?"
+_FACTOR = r"[^\W\d]\w*(?:\[[0-9]+\])?"
+_SCALED = re.compile(rf" ?(?:({_NUMBER})(?:\*({_FACTOR}))?|({_FACTOR})\*({_NUMBER}))")
 _MOST_REMEMBERED = 50_000
 
 
@@ -29,7 +30,7 @@ class PlainCalls:
         self._evaluator = evaluator
         self._gates = gates
         self._builder = builder
-        self._angles: dict[str | None, tuple[Angle, ...]] = {}
+        self._angles: dict[str, tuple[Angle, ...]] = {}
         self._qubits: dict[str, int] = {}
 
     def forget(self) -> None:
@@ -57,9 +58,21 @@ class PlainCalls:
         return True
 
     def _read_angles(self, text: str, span: Span) -> tuple[Angle, ...]:
-        angles = _literals(text)
-        if angles is None:
-            angles = tuple(map(self._evaluator.angle, self._parser.fragment(text, "expressions", span)))
+        pieces = [_SCALED.fullmatch(piece) for piece in text.split(",")]
+        if all(pieces):
+            return tuple([self._scaled(piece, span) for piece in pieces if piece])
+        return self._parse_angles(text, span)
+
+    def _scaled(self, piece: re.Match[str], span: Span) -> Angle:
+        number_first, name_last, name_first, number_last = piece.groups()
+        number, name = float(number_first or number_last), name_first or name_last
+        if name is None:
+            return number
+        (factor,) = self._angles.get(name) or self._parse_angles(name, span)
+        return apply("*", number, factor) if name_last else apply("*", factor, number)
+
+    def _parse_angles(self, text: str, span: Span) -> tuple[Angle, ...]:
+        angles = tuple(map(self._evaluator.angle, self._parser.fragment(text, "expressions", span)))
         if len(self._angles) >= _MOST_REMEMBERED:
             self._angles.clear()
         self._angles[text] = angles
@@ -70,13 +83,3 @@ class PlainCalls:
         if not wires.single:
             raise QirError("this is a broadcast")
         return self._qubits.setdefault(text, wires.indices[0])
-
-
-def _literals(text: str) -> tuple[float, ...] | None:
-    angles = []
-    for piece in text.split(","):
-        match = _LITERAL.fullmatch(piece)
-        if match is None or len(piece) > 40 or (match[1] and match[3]):
-            return None
-        angles.append(float(match[2]) * math.pi if match[1] or match[3] else float(match[2]))
-    return tuple(angles)

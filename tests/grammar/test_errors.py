@@ -67,6 +67,8 @@ def test_an_error_shows_the_place_the_line_and_the_pass_of_the_loop(refusal):
         (GATES, "cx q[0] ▸q[1]", "expected the end of the line or ','"),
         (GATES, "rz(1 +▸) q[0]", "expected an expression, but found ')'"),
         (GATES, "rz(2▸π) q[0]", "expected ',' or ')'"),
+        (GATES, "▸\x1b[31mh q", "colour codes"),
+        (GATES, "rz(▸−1) q", "minus sign"),
         (TWO, "ccx q[1],q[0],▸q[1];", "q[1] twice"),
         (TWO, "h q[0]; cx q[0],▸q[4];", "out of range"),
         (TWO, "▸H q[0];", "did you mean h?"),

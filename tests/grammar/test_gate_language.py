@@ -83,7 +83,8 @@ def test_loops_and_slices_pick_the_right_qubits(listing, statement, qubits):
 
 
 def test_a_statement_goes_on_inside_brackets_and_after_a_comma(listing):
-    text = "qubit q[2]\nfor i in [\n 0, # first\n]\n{\n rzz(1 +\n 2) q[i],\n q[1]\n}\nif false { }\n\n# so\nelse { h q[0] }"
+    text = "qubit q[2]\nfor i in [\n 0, # first\n]\n{\n rzz(1 +\n 2) q[i],\n q[1]\n}"
+    text += "\nif false { }\n\n# so\nelse { h q[0] }"
     assert listing(text) == [("rzz", (0, 1), 3.0), ("h", (0,))]
 
 

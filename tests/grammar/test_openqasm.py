@@ -79,9 +79,10 @@ def test_openqasm_3_keywords_and_gate_names_can_name_openqasm_2_registers(listin
     assert listing(text) == [("cx", (0, 1)), ("p", (1,), 1.0), ("measure", (0,))]
 
 
-def test_qiskits_opaque_delay_is_a_delay_in_dt():
-    (op,) = loads(TWO + "opaque delay(param0) q0; qreg q[2]; delay(16.0) q[1];").operations
-    assert (op.gate, op.qubits, op.params) == (DELAY_DT, (1,), (16.0,))
+@pytest.mark.parametrize(("name", "gate"), [("delay", DELAY_DT), ("delay_dt", DELAY_DT), ("delay_ns", DELAY_NS)])
+def test_the_opaque_gates_that_stand_for_a_delay_are_one(name, gate):
+    (op,) = loads(f"{TWO}opaque {name}(param0) q0; qreg q[2]; {name}(16.0) q[1];").operations
+    assert (op.gate, op.qubits, op.params) == (gate, (1,), (16.0,))
 
 
 def test_pennylanes_dialect_loads():
@@ -243,7 +244,13 @@ def test_a_switch_runs_one_case(start, cases):
 
 
 def test_brakets_names_are_the_standard_gates_and_a_box_is_walled_off(listing):
-    text = "OPENQASM 3.0;\nqubit[3] q;\nv q[0];\nsi q[0];\n#pragma braket verbatim\nbox{\ncnot q[0], q[2];\ncphaseshift(2) q[2], q[0];\n}"
+    text = """OPENQASM 3.0;
+        qubit[3] q;
+        v q[0];
+        si q[0];
+        #pragma braket verbatim
+        box{ cnot q[0], q[2]; cphaseshift(2) q[2], q[0]; }
+    """
     assert listing(text) == [
         ("sx", (0,)),
         ("sdg", (0,)),
