@@ -12,7 +12,7 @@ from qir._ir.errors import QirError
 from qir._ir.job import Candidate, RoutingJob
 from qir._ir.route import Route
 from qir.plugins.paper._chip import NOBODY, Problem, Rounds, Solution, as_pairs, chip_of
-from qir.plugins.paper._misra_gries import first_fit_rounds
+from qir.plugins.paper._plain_colouring import earliest_rounds, first_fit_rounds
 from qir.plugins.paper._ties import Repetitions, break_ties, fitting_layout
 from qir.plugins.paper._walk import Walk, check_reachable
 
@@ -99,3 +99,68 @@ def colouring_candidates(job: RoutingJob, search: Repetitions | None) -> list[Ca
     found = (break_ties(posed.problem, posed.sets, each, report=job.report) for each in searches)
     candidates = (posed.candidate([r for stage in stages for r in stage], layout) for stages, (layout, _) in found)
     return list(dict.fromkeys(candidates))
+
+
+@attrs.frozen
+class _Subgraphs(Candidate):
+    """A candidate that remembers the layouts between its rounds, which only its own router can use."""
+
+    route: Route = attrs.field(kw_only=True)
+
+
+def subgraph_candidates(job: RoutingJob) -> list[Candidate]:
+    """Return the gates in the order that the subgraphs give, with the gates of each layout coloured."""
+    from qir.plugins.paper._subgraph import route_by_subgraphs
+
+    posed = Posed(attrs.evolve(job, candidate=None))
+    solution = route_by_subgraphs(posed.problem, posed.sets, job.seed, job.report)
+    level = {gate: i for i, gates in enumerate(posed.sets) for gate in gates}
+    rounds: Rounds = []
+    for _, run in groupby((move for move in solution.moves if isinstance(move, int)), level.__getitem__):
+        gates = list(run)
+        rounds += [[gates[i] for i in colour] for colour in earliest_rounds(posed.problem.pairs[gates].tolist())]
+    plain = posed.candidate(rounds, solution.layout)
+    return [_Subgraphs(plain.rounds, plain.layout, route=posed.route(solution))]
+
+
+def route_through_subgraphs(job: RoutingJob) -> Route:
+    """Route each of the candidate's rounds, or each priority, by subgraphs and token swapping."""
+    from qir.plugins.paper._subgraph import route_by_subgraphs
+
+    if isinstance(job.candidate, _Subgraphs):
+        return job.candidate.route
+    posed = Posed(job)
+    return posed.route(route_by_subgraphs(posed.problem, posed.sets, job.seed, job.report))
+
+
+def route_exactly(job: RoutingJob) -> Route:
+    """Return the route with the fewest SWAPs that keeps the precedence graph, and the candidate if there is one."""
+    from qir.plugins.paper._exact import check_size, fewest_swaps
+
+    posed = Posed(job)
+    check_size(posed.problem)
+    waits_for = _dependencies(posed)
+    for gates in posed.sets if job.candidate else ():
+        for gate in gates:
+            waits_for[gate] |= (1 << gates[0]) - 1
+    return posed.route(fewest_swaps(posed.problem, waits_for, job.report))
+
+
+def _dependencies(posed: Posed) -> list[int]:
+    """Return for each gate the mask of those that it waits for, also by way of blocks that need no edge."""
+    group_now: dict[int, int] = {}
+    before: dict[int, int] = {}
+    so_far: dict[int, int] = {}
+    waits_for: list[int] = []
+    for block in posed.job.order:
+        mask = 0
+        for wire, group in zip(block.wires, block.groups, strict=True):
+            if group_now.get(wire) != group:
+                group_now[wire], before[wire] = group, so_far.get(wire, 0)
+            mask |= before[wire]
+        if block.needs_edge:
+            waits_for.append(mask)
+            mask |= 1 << len(waits_for) - 1
+        for wire in block.wires:
+            so_far[wire] = so_far.get(wire, 0) | mask
+    return waits_for

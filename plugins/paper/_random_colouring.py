@@ -33,7 +33,7 @@ class _Work(NamedTuple):
 
 
 def random_colourings(size: int, pairs: np.ndarray, seeds: np.ndarray, with_path: bool) -> Colourings:
-    """Return one colouring for each seed. There must be an edge; `with_path`, there must be no self-loop."""
+    """Return one colouring for each seed. There must be at least one edge."""
     order, colour = np.zeros((2, len(seeds), len(pairs)), np.int64)
     found = Colourings(order, colour, np.full((len(seeds), size), NOBODY, np.int64))
     place, taken = np.full((2, size), NOBODY, np.int64)

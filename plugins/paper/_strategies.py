@@ -43,6 +43,24 @@ def _repeated(job: RoutingJob, with_path: bool) -> list[Candidate]:
     return colouring_candidates(job, Repetitions(with_path, job.options.repetitions, job.seed))
 
 
+def _subgraph_ties(job: RoutingJob) -> list[Candidate]:
+    from qir.plugins.paper._jobs import subgraph_candidates
+
+    return subgraph_candidates(job)
+
+
+def _subgraph_route(job: RoutingJob) -> Route:
+    from qir.plugins.paper._jobs import route_through_subgraphs
+
+    return route_through_subgraphs(job)
+
+
+def _exact(job: RoutingJob) -> Route:
+    from qir.plugins.paper._jobs import route_exactly
+
+    return route_exactly(job)
+
+
 PAPER_STRATEGIES = [
     Strategy("pairing", router=_pairing, description="the paper's router: colour pairing, one round at a time"),
     Strategy("baseline", tie_break=_baseline, description="the paper's baseline: Misra-Gries edge colouring"),
@@ -58,4 +76,11 @@ PAPER_STRATEGIES = [
         options=RepetitionOptions,
         description="the paper's long-path: as greedy, after laying a long path along the device",
     ),
+    Strategy(
+        "subgraph",
+        _subgraph_route,
+        _subgraph_ties,
+        description="the paper's maximum subgraphs, with token swapping from each layout to the next",
+    ),
+    Strategy("exact", router=_exact, description="the fewest SWAPs, proven; for up to 10 qubits"),
 ]

@@ -11,8 +11,8 @@ import numpy as np
 from qir._ir.job import Progress
 from qir.plugins.paper._chip import Problem, Rounds, Solution
 from qir.plugins.paper._mirror import rounds_reversed
-from qir.plugins.paper._misra_gries import misra_gries_rounds
 from qir.plugins.paper._pairing import Trials, swap_counts
+from qir.plugins.paper._plain_colouring import misra_gries_rounds
 from qir.plugins.paper._random_colouring import Colourings, random_colourings, trial_seeds
 from qir.plugins.paper._seating import Seating
 from qir.plugins.paper._walk import Walk, as_colouring, as_rounds

@@ -1,4 +1,4 @@
-"""Edge colouring with few colours, by the method of Misra and Gries (1992)."""
+"""Edge colourings that use no chance: the method of Misra and Gries (1992), and two plain ones."""
 
 from __future__ import annotations
 
@@ -38,6 +38,16 @@ def first_fit_rounds(edges: Sequence[Sequence[int]]) -> Rounds:
         lowest_free = ~taken & (taken + 1)
         used[a], used[b] = used[a] | lowest_free, used[b] | lowest_free
         rounds[lowest_free].append(index)
+    return list(rounds.values())
+
+
+def earliest_rounds(edges: Sequence[Sequence[int]]) -> Rounds:
+    """Give each edge the colour after the last at either of its ends, which keeps the order at every node."""
+    reached: dict[int, int] = defaultdict(int)
+    rounds: dict[int, list[int]] = defaultdict(list)
+    for index, (a, b) in enumerate(edges):
+        reached[a] = reached[b] = max(reached[a], reached[b]) + 1
+        rounds[reached[a]].append(index)
     return list(rounds.values())
 
 
