@@ -27,6 +27,7 @@ if _TYPE_CHECKING:
     from qir._many.compare import compare
     from qir._many.summary import Summary
     from qir._registry import register, unregister
+    from qir._reproduce import reproduce
     from qir._verify import VerificationError, verify
     from qir.grammar._read import load, loads
     from qir.plugins.qiskit._export import to_qiskit
@@ -49,6 +50,7 @@ _HOMES = {
     "_many.compare": ("compare",),
     "_many.summary": ("Summary",),
     "_registry": ("register", "unregister"),
+    "_reproduce": ("reproduce",),
     "_verify": ("VerificationError", "verify"),
     "grammar._read": ("load", "loads"),
     "plugins.qiskit._export": ("to_qiskit",),
@@ -83,6 +85,7 @@ __all__ = [
     "load_schedule",
     "loads",
     "register",
+    "reproduce",
     "route",
     "to_qiskit",
     "unregister",
