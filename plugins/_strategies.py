@@ -1,24 +1,24 @@
-"""The searching strategies. Each imports its kernels only when it is run."""
+"""The searching strategies. Their kernels are imported only when one is run."""
 
 from __future__ import annotations
 
-from itertools import pairwise
+from functools import partial
 
 from qir._ir.job import RoutingJob, Strategy
 from qir._ir.route import Route
 
-
-def _walk(job: RoutingJob) -> Route:
-    import networkx as nx
-
-    route = job.start()
-    for block in job.order:
-        if block.needs_edge:
-            a, b = (route.layout[q] for q in block.qubits)
-            for edge in pairwise(nx.shortest_path(job.graph, a, b)[:-1]):
-                route.swap(*edge)
-        route.run(block)
-    return route.finish()
+_DESCRIPTIONS = {
+    "auto": "gives each part of the circuit to the method that suits it, and keeps the best",
+    "beam": "commutation-aware beam search, for any circuit",
+    "anneal": "space-time annealing of commuting layers, with beam search between them",
+    "network": "swap networks along a path, for dense layers and the QFT",
+}
 
 
-SEARCH_STRATEGIES = [Strategy("auto", _walk)]
+def _route(method: str, job: RoutingJob) -> Route:
+    from qir.plugins._search.routers import route
+
+    return route(job, method)
+
+
+SEARCH_STRATEGIES = [Strategy(name, partial(_route, name), description=text) for name, text in _DESCRIPTIONS.items()]

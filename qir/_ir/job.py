@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from qir._ir.blocks import Block, Priorities
+from qir._ir.circuit import Operation
 from qir._ir.device import Device, Edge
 from qir._ir.errors import unknown
 from qir._ir.latency import Latency
+from qir._ir.library import SWAP
 from qir._ir.route import Route, RouteBuilder, with_free_blocks
 
 if TYPE_CHECKING:
@@ -80,6 +82,21 @@ class RoutingJob:
     def priority(self, block: Block) -> int:
         """Return a number that is higher for a block than for all its children. Only its order means anything."""
         return self._priorities.rank[block.index]
+
+    def length(self, block: Block | None = None) -> int:
+        """Return what a block, or else a SWAP, adds to the depth: cycles if latencies are given, otherwise CX."""
+        if not self._latency.is_given:
+            return block.cx if block else 3
+        if block:
+            return self._priorities.latency[block.index]
+        return self._latency.of(Operation(SWAP, self.edges[0] if self.edges else (0, 0)))
+
+    def merged_length(self, block: Block) -> int:
+        """Return what a SWAP directly beside a block adds to the depth."""
+        merges = not self._latency.table.keys() & {"swap", "2q"} and (
+            self._latency.calibration or not self._latency.table
+        )
+        return self.length() * block.swap_cx // 3 if merges else self.length()
 
     def start(self, layout: Iterable[int] | None = None) -> RouteBuilder:
         """Begin a route from a layout; by default the candidate's, or else one on sites that lie together."""

@@ -150,7 +150,6 @@ def with_free_blocks(blocks: Iterable[Block], steps: Iterable[Step]) -> tuple[St
                         continue
                     if len(earlier.wires) > 1:
                         stack.append(earlier)
-                        queue.append((-1, earlier))
                         break
                     done.add(earlier.index)
                     result.append(earlier)

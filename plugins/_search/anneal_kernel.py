@@ -1,0 +1,223 @@
+"""Space-time annealing for gates that all commute.
+
+Each pair only has to be adjacent at some time, so a whole solution is held at once: some layers of SWAPs, seen as a
+world-line for each token. A move exchanges the lines of two neighbours over an interval. Each end of the interval is
+an end of the block, or a layer where the SWAP between the two is inserted or deleted. Nobody else moves, so only the
+gates of those two are scored again.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from qir._kernel import helper, kernel
+from qir.plugins._search.chip import Chip
+
+# A gate's service is the best that any layer offers it. It is MERGED if the two swap with each other, IDLE if they
+# are adjacent and neither moves, and otherwise 2 + distance. Its witness, the layer, is packed into the low bits.
+MERGED, IDLE, SQUEEZED = 1, 2, 3
+TIME_BITS = 12
+_TIME_MASK = (1 << TIME_BITS) - 1
+_STAGES = 128
+
+
+class Gates(NamedTuple):
+    first: np.ndarray  # token t has the entries first[t]:first[t + 1]
+    gate: np.ndarray  # [entry]
+    partner: np.ndarray  # [entry]
+    movers: np.ndarray  # the tokens that moves start from
+    fixed: np.ndarray  # [token] whether its first site is given
+
+
+class Lines(NamedTuple):
+    place: np.ndarray  # [token, time]; a last column repeats the end
+    token: np.ndarray  # [time, site]
+    service: np.ndarray  # [gate]
+    proposed: np.ndarray  # [gate]
+    weight: np.ndarray  # [gate] grows while it stays unserved
+    best: np.ndarray  # the best lines seen that serve every gate
+
+
+class Cooling(NamedTuple):
+    moves: int
+    hot: float
+    cold: float
+    first_pull: float  # the cost of each edge by which a gate's tokens stay apart
+    last_pull: float
+    growth: float  # of an unserved gate's weight, for each stage of the second half
+    unmerged: float  # the cost of a gate with no SWAP of its own
+    squeezed: float  # the further cost if it has no idle layer either
+
+
+@helper
+def _service(place: np.ndarray, distance: np.ndarray, u: int, v: int, first: int, last: int) -> int:
+    best = 1 << 40
+    for t in range(first, last + 1):
+        p, r = place[u, t], place[v, t]
+        level = distance[p, r] + 2
+        if level == SQUEEZED:
+            idle = place[u, t + 1] == p and place[v, t + 1] == r and t < place.shape[1] - 2
+            level = MERGED if place[u, t + 1] == r else IDLE if idle else SQUEEZED
+        best = min(best, level << TIME_BITS | t)
+    return best
+
+
+@helper
+def _penalty(service: int, cooling: Cooling, pull: float) -> float:
+    level = service >> TIME_BITS
+    return (level > MERGED) * cooling.unmerged + (level > IDLE) * cooling.squeezed + max(level - SQUEEZED, 0) * pull
+
+
+@helper
+def _toggle(place: np.ndarray, distance: np.ndarray, a: int, b: int, t: int) -> int:
+    """Return 1 if a SWAP of a and b can be inserted in this layer, -1 if it can be deleted, and otherwise 0."""
+    p, r = place[a, t], place[b, t]
+    if place[a, t + 1] == r:
+        return -1
+    return 1 if place[a, t + 1] == p and place[b, t + 1] == r and distance[p, r] == 1 else 0
+
+
+@helper
+def _exchange(place: np.ndarray, a: int, b: int, first: int, last: int) -> None:
+    for t in range(first, last + 1 + (last == place.shape[1] - 2)):
+        place[a, t], place[b, t] = place[b, t], place[a, t]
+
+
+@helper
+def _interval(place: np.ndarray, distance: np.ndarray, a: int, b: int, t: int, bits: int) -> tuple[int, int, int]:
+    """Choose (first, last, change in SWAPs) for a move that toggles layer t. It is empty if that cannot be toggled."""
+    layers, change = place.shape[1] - 2, _toggle(place, distance, a, b, t)
+    if change == 0:
+        return 1, 0, 0
+    step = 1 if bits & 1 else -1
+    other = t + step
+    while 0 <= other < layers:
+        cost = _toggle(place, distance, a, b, other)
+        bits >>= 1
+        if cost < 0 or (cost > 0 and bits & 1):
+            change += cost
+            break
+        other += step
+    return min(t, other) + 1, max(t, other), change
+
+
+@helper
+def _hope(gates: Gates, lines: Lines, cooling: Cooling, pull: float, token: int) -> float:
+    """Return the most that a token's gates could give back."""
+    total = 0.0
+    for i in range(gates.first[token], gates.first[token + 1]):
+        total += _penalty(lines.service[gates.gate[i]], cooling, pull * lines.weight[gates.gate[i]])
+    return total
+
+
+@helper
+def _rescore(
+    distance: np.ndarray,
+    gates: Gates,
+    lines: Lines,
+    cooling: Cooling,
+    pull: float,
+    a: int,
+    b: int,
+    first: int,
+    last: int,
+    allowed: float,
+) -> float:
+    """Propose new services for the gates of a and b. Return what is left of `allowed`, stopping once that is < 0."""
+    for side in range(2):
+        token = b if side else a
+        for i in range(gates.first[token], gates.first[token + 1]):
+            g, partner = gates.gate[i], gates.partner[i]
+            service = lines.service[g]
+            if side and partner == a:
+                allowed -= _penalty(service, cooling, pull * lines.weight[g])
+                continue
+            begin, end = max(first - 1, 0), last
+            if begin <= service & _TIME_MASK <= end:
+                service, begin, end = 1 << 40, 0, lines.place.shape[1] - 2
+            if service >> TIME_BITS != MERGED:
+                service = min(service, _service(lines.place, distance, token, partner, begin, end))
+            lines.proposed[g] = service
+            allowed -= _penalty(service, cooling, pull * lines.weight[g])
+            if allowed < 0:
+                return allowed
+    return allowed
+
+
+@helper
+def _accept(gates: Gates, lines: Lines, token: int, first: int, last: int) -> None:
+    for i in range(gates.first[token], gates.first[token + 1]):
+        lines.service[gates.gate[i]] = lines.proposed[gates.gate[i]]
+    for t in range(first, last + 1):
+        lines.token[t, lines.place[token, t]] = token
+
+
+@helper
+def _sweep(chip: Chip, gates: Gates, lines: Lines, cooling: Cooling, heat: float, pull: float, state: int) -> int:
+    """Try one stage's moves, and return the random generator's new state."""
+    place, distance, layers = lines.place, chip.distance, lines.place.shape[1] - 2
+    for _ in range(cooling.moves // _STAGES + 1):
+        state = state * 6364136223846793005 + 1442695040888963407
+        bits = (state ^ (state >> 31)) * 0x1CE4E5B9BF58476D
+        a, t = (
+            np.int64(gates.movers[(bits >> 48 & 0xFFFF) * len(gates.movers) >> 16]),
+            (bits >> 34 & 0x3FFF) * layers >> 14,
+        )
+        site = place[a, t]
+        choice = (bits >> 24 & 0x3FF) * (chip.first[site + 1] - chip.first[site]) >> 10
+        b = np.int64(lines.token[t, chip.neighbour[chip.first[site] + choice]])
+        first, last, change = _interval(place, distance, a, b, t, bits) if bits >> 20 & 15 else (0, layers, 0)
+        if first > last or (first == 0 and (gates.fixed[a] or gates.fixed[b])):
+            continue
+        allowed = -heat * math.log(((state >> 40 & 0xFFFFFF) + 1) / 2**24) - change
+        allowed += _hope(gates, lines, cooling, pull, a) + _hope(gates, lines, cooling, pull, b)
+        if allowed < 0:
+            continue
+        _exchange(place, a, b, first, last)
+        if _rescore(distance, gates, lines, cooling, pull, a, b, first, last, allowed) < 0:
+            _exchange(place, a, b, first, last)
+        else:
+            _accept(gates, lines, a, first, last)
+            _accept(gates, lines, b, first, last)
+    return state
+
+
+@helper
+def _cost_if_served(lines: Lines, cooling: Cooling) -> float:
+    cost = 0.0
+    for g in range(len(lines.service)):
+        cost += _penalty(lines.service[g], cooling, 0.0) if lines.service[g] >> TIME_BITS <= SQUEEZED else np.inf
+    for token in range(len(lines.place) if cost < np.inf else 0):
+        for t in range(lines.place.shape[1] - 2):
+            cost += lines.place[token, t] < lines.place[token, t + 1]
+    return cost
+
+
+@kernel
+def anneal(chip: Chip, gates: Gates, lines: Lines, cooling: Cooling, seed: int, stop: np.ndarray) -> bool:
+    """Improve the lines in place. Tell whether some that serve every gate were seen, and are in `lines.best`."""
+    layers, least, state = lines.place.shape[1] - 2, np.inf, seed
+    for token in range(len(lines.place)):
+        for i in range(gates.first[token], gates.first[token + 1]):
+            lines.service[gates.gate[i]] = _service(
+                lines.place, chip.distance, token, gates.partner[i], np.int64(0), layers
+            )
+    for stage in range(_STAGES):
+        if stop[0]:
+            break
+        done = stage / (_STAGES - 1)
+        for g in range(len(lines.weight) if done > 0.5 else 0):
+            lines.weight[g] += cooling.growth * (lines.service[g] >> TIME_BITS > SQUEEZED)
+        heat = cooling.hot * (cooling.cold / cooling.hot) ** done
+        pull = cooling.first_pull + (cooling.last_pull - cooling.first_pull) * done
+        state = _sweep(chip, gates, lines, cooling, heat, pull, state)
+        cost = _cost_if_served(lines, cooling)
+        if cost < least:
+            least = cost
+            for token in range(len(lines.place)):
+                for t in range(layers + 2):
+                    lines.best[token, t] = lines.place[token, t]
+    return least < np.inf

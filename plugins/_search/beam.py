@@ -1,0 +1,139 @@
+"""The beam search as a portfolio: many narrow passes from different placements, then a few wide ones."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from qir.plugins._search.beam_pass import Outcome, Setting, beam_pass
+from qir.plugins._search.placement import Pulls, distinct_pairs, pulls_of
+from qir.plugins._search.plan import Plan, best_of, realise
+from qir.plugins._search.problem import Problem
+
+
+class _Recipe(NamedTuple):
+    """A look-ahead, and how to weigh the interaction graph for the placement that it starts from.
+
+    Pairs count less by `fade` along the circuit. Two successive partners of one qubit attract each other by `chain`.
+    """
+
+    setting: Setting
+    fade: float
+    chain: float
+
+
+_RECIPES = (
+    _Recipe(Setting(0.7, 0.7, 1.5, patience=0.1, margin=5.0), 0.0, 0.3),
+    _Recipe(Setting(0.6, 1.0, 1.5, focus=0.3, margin=5.0), 2.0, 1.0),
+    _Recipe(Setting(0.8, 1.0, 1.0, patience=0.1, margin=5.0), 2.0, 0.3),
+    _Recipe(Setting(0.8, 0.5, 1.5, margin=5.0), 0.0, 1.0),
+    _Recipe(Setting(0.6, 0.7, 1.0, patience=0.4, margin=5.0), 0.0, 0.0),
+    _Recipe(Setting(0.7, 0.5, 1.5, focus=2.0, margin=5.0), 0.0, 0.3),
+    _Recipe(Setting(0.9, 1.0, 2.0, patience=0.1, margin=5.0), 0.0, 0.3),
+    _Recipe(Setting(0.5, 1.0, 1.0, focus=0.3, margin=5.0), 4.0, 0.3),
+)
+_FIRST_WIDTH = 3
+_WIDEST = 256
+_FIRST_TRIALS = 4
+_MOST_TRIALS = 64
+# The work allowed, for each node and in all: about nanoseconds of one core.
+_WORK = {"fast": (30_000, 1_000_000), "default": (350_000, 10_000_000), "high": (2_400_000, 80_000_000)}
+_PASS_OVERHEAD = 100_000
+_PLACEMENT_MOVES = 600
+_WORK_OF_A_MOVE = 40
+_STAGES = ((0.5, 0.17), (0.25, 0.17), (0.12, 0.16), (0.0, 0.15))
+_DEPTH_WEIGHTS = {"depth": (0.5, 1.0, 0.25), "fidelity": (0.02,), "cx": (0.0,), "swaps": (0.0,)}
+
+
+class _Entry(NamedTuple):
+    """A routing found. One found on the reversed circuit serves just as well, played backward."""
+
+    outcome: Outcome
+    backward: bool
+    setting: Setting
+    width: int
+
+
+def search(problem: Problem, share: float = 1.0) -> Plan:
+    """Route any problem, with a share of the effort's work. Work is counted, not timed, so results repeat."""
+    per_node, base = _WORK[problem.effort]
+    nodes = len(problem.ends)
+    budget = share * (base + per_node * nodes / (1 + nodes / 2000) ** 0.3)
+    width = _FIRST_WIDTH if nodes < 5000 or problem.effort != "fast" else 1
+    trials = [partial(_first_pass, problem, i, width) for i in range(_MOST_TRIALS)]
+    first = _FIRST_TRIALS if nodes < 5000 else 2
+    pool = problem.trials.run("placing", trials[:first])
+    work = sum(entry.outcome.work for entry in pool) / (first * width)
+    trial_work = work * width + 2 * _PASS_OVERHEAD + _PLACEMENT_MOVES * _WORK_OF_A_MOVE * problem.qubits
+    if len(problem.pin) and (problem.pin >= 0).all():
+        count = len(_RECIPES)
+    else:
+        count = _MOST_TRIALS
+    pool += problem.trials.run("placing", trials[first : min(count, 2 * int(0.35 * budget / trial_work / 2))])
+    count, saved = len(pool), 0.0
+    for stage, (fraction, part) in enumerate(_STAGES):
+        pool.sort(key=lambda entry: entry.outcome.score)
+        chosen = pool[: 2 * max(1, round(fraction * count / 2))]
+        work = sum(entry.outcome.work / entry.width for entry in chosen)
+        saved += part * budget
+        affordable = min(int((saved - len(chosen) * _PASS_OVERHEAD) / max(work, 1)), _WIDEST)
+        if affordable >= width or (stage == 0 and not problem.is_anchored):
+            width, saved = max(affordable, width), 0.0
+            turn = stage < len(_STAGES) - 1 and not problem.is_anchored
+            pool += problem.trials.run("routing", [partial(_next_pass, problem, e, turn, width) for e in chosen])
+    pool.sort(key=lambda entry: entry.outcome.score)
+    finalists = pool[: 8 if problem.objective == "depth" else 1 if problem.effort == "fast" else 3]
+    return best_of(_plan(problem, entry) for entry in finalists)
+
+
+def finished(problem: Problem, place: np.ndarray, swaps: np.ndarray) -> Plan:
+    """Return the plan of some SWAPs, with whatever they leave unserved routed after them."""
+    plan, unserved = realise(problem, place, swaps)
+    if not len(unserved):
+        return plan
+    rest = problem.part(unserved, plan.end)
+    more = beam_pass(rest, rest.filled(plan.end), _RECIPES[0].setting, 4 if len(unserved) < 200 else 1).swaps
+    return realise(problem, problem.filled(plan.start), np.concatenate([plan.swaps, more]))[0]
+
+
+def _first_pass(problem: Problem, trial: int, width: int) -> _Entry:
+    recipe = _RECIPES[trial % len(_RECIPES)]
+    depth_weights = _DEPTH_WEIGHTS[problem.objective]
+    setting = recipe.setting._replace(depth_weight=depth_weights[trial % len(depth_weights)])
+    backward = not problem.is_anchored and bool((trial + trial // len(_RECIPES)) % 2)
+    directed = problem.reversed if backward else problem
+    place = problem.placement(_pulls(directed, recipe), _PLACEMENT_MOVES * problem.qubits, problem.rng(0, trial))
+    return _Entry(beam_pass(directed, place, setting, width), backward, setting, width)
+
+
+def _next_pass(problem: Problem, entry: _Entry, turn: bool, width: int) -> _Entry:
+    """Route again, more widely: from the same start, or the other way from where the pass ended."""
+    backward, place = entry.backward != turn, entry.outcome.end if turn else entry.outcome.start
+    return _Entry(
+        beam_pass(problem.reversed if backward else problem, place, entry.setting, width),
+        backward,
+        entry.setting,
+        width,
+    )
+
+
+def _plan(problem: Problem, entry: _Entry) -> Plan:
+    _, start, swaps, end, _ = entry.outcome
+    return finished(problem, end, swaps[::-1]) if entry.backward else finished(problem, start, swaps)
+
+
+def _pulls(problem: Problem, recipe: _Recipe) -> Pulls:
+    if (known := problem.memo.get((recipe.fade, recipe.chain))) is not None:
+        return known
+    ends = problem.ends
+    weights = 1 / (1 + recipe.fade * np.arange(len(ends)) / (4 * len(ends))) ** 4
+    if recipe.chain:
+        order = np.argsort(ends.ravel(), kind="stable")
+        qubit, partner = ends.ravel()[order], ends[:, ::-1].ravel()[order]
+        turns = np.flatnonzero((qubit[1:] == qubit[:-1]) & (partner[1:] != partner[:-1]))
+        ends = np.concatenate([ends, np.stack([partner[turns], partner[turns + 1]], axis=1)])
+        weights = np.concatenate([weights, recipe.chain * weights[order[turns] // 2]])
+    pairs, totals = distinct_pairs(ends, weights)
+    return problem.memo.setdefault((recipe.fade, recipe.chain), pulls_of(pairs, np.sqrt(totals), problem.sites))

@@ -1,0 +1,72 @@
+"""The precedence graph as the kernels see it: only two-wire nodes, in flat arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from qir._ir.blocks import Block
+from qir.plugins._search.chip import grouped
+
+# The columns of a node. A node on wires U and V is in GROUP_U and GROUP_V there. BLOCK is -1 for a link, which only
+# orders its two wires and needs no edge. MERGED is how much longer a SWAP directly beside the node makes it.
+U, V, GROUP_U, GROUP_V, SLOT, BLOCK, CX, SWAP_CX, LENGTH, MERGED, SYMMETRIC = range(11)
+
+
+class Graph(NamedTuple):
+    """Nodes in an order that can be run. Each wire's groups have consecutive numbers, and its last is empty.
+
+    Nodes that share a SLOT run in the order of their GROUP_U, so one number a slot says which are finished. That
+    keeps a search state as small as the frontier, however long the circuit.
+    """
+
+    node: np.ndarray  # [node, column]
+    first_group: np.ndarray  # [wire], and one more
+    start: np.ndarray  # group g holds member[start[g]:start[g + 1]]
+    member: np.ndarray
+    slots: int
+
+
+def node_table(blocks: Iterable[Block], width: int) -> np.ndarray:
+    """Keep the blocks that need an edge, and turn what else joins wires into links.
+
+    All classical bits share the wire after the qubits'. That orders more than it must, but only the search sees it.
+    """
+    rows: list[tuple[int, ...]] = []
+    for block in blocks:
+        if len(block.wires) == 1:
+            continue
+        wires = [*block.qubits, width] if len(block.wires) > len(block.qubits) else list(block.qubits)
+        linked = len(wires) > 2 or not block.needs_edge
+        chain = list(pairwise(wires)) if linked else []
+        rows += [(u, v, -1, -1, 0, -1, 0, 3, 0, 0, 0) for u, v in chain + chain[-2::-1]]
+        if block.needs_edge:
+            costs = block.cx, block.swap_cx
+            rows.append((*block.qubits, *block.groups[:2], 0, block.index, *costs, *costs, block.symmetric))
+            rows += [(u, v, -1, -1, 0, -1, 0, 3, 0, 0, 0) for u, v in chain]
+    table = np.array(rows, np.int32).reshape(-1, SYMMETRIC + 1)
+    real = np.flatnonzero(table[:, BLOCK] >= 0)
+    return table[real[0] : real[-1] + 1] if len(real) else table[:0]
+
+
+def graph_of(table: np.ndarray, wires: int) -> Graph:
+    """Number the groups of some nodes, in any valid order or its reverse. A group label of -1 stands alone."""
+    node = table.copy()
+    wire, label = node[:, [U, V]].ravel(), node[:, [GROUP_U, GROUP_V]].ravel()
+    first, order = grouped(wire, wires)
+    opens = (np.diff(wire[order], prepend=-1) != 0) | (np.diff(label[order], prepend=-1) != 0) | (label[order] < 0)
+    opened = np.concatenate([[0], np.cumsum(opens)])
+    sorted_groups = opened[1:] - 1 + wire[order]
+    first_group = opened[first] + np.arange(wires + 1)
+    group = np.empty(len(wire), np.int32)
+    group[order] = sorted_groups
+    node[:, [GROUP_U, GROUP_V]] = group.reshape(-1, 2)
+    start = np.searchsorted(sorted_groups, np.arange(first_group[-1] + 1))
+    first_led, led = grouped(node[:, GROUP_U], first_group[-1])
+    node[led, SLOT] = np.arange(len(node)) - first_led[node[led, GROUP_U]]
+    slots = np.maximum.reduceat(np.diff(first_led), first_group[:-1])
+    node[:, SLOT] += (np.cumsum(slots) - slots)[node[:, U]].astype(np.int32)
+    return Graph(node, *(a.astype(np.int32) for a in (first_group, start, order // 2)), int(slots.sum()))

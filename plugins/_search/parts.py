@@ -1,0 +1,141 @@
+"""Cut a circuit into commuting layers and the stretches between them, and route each with what suits it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from qir.plugins._search import beam
+from qir.plugins._search.anneal import anneal
+from qir.plugins._search.fitting import fit
+from qir.plugins._search.graph import BLOCK, GROUP_U, GROUP_V, SYMMETRIC, U, V
+from qir.plugins._search.network import is_dense, network
+from qir.plugins._search.plan import Plan, best_of
+from qir.plugins._search.plan_kernel import A_SWAP, ERA, WHAT
+from qir.plugins._search.problem import Problem
+
+_SMALLEST_LAYER = 4
+
+
+class Part(NamedTuple):
+    """Rows of the problem's table. In a layer they all commute."""
+
+    rows: np.ndarray
+    is_layer: bool
+
+
+def split(problem: Problem) -> list[Part]:
+    """Hold symmetric nodes back until nothing else is ready. All that are ready then commute, and may be a layer."""
+    graph = problem.graph
+    held = graph.node[:, SYMMETRIC] == 1
+    company = np.bincount(graph.node[held][:, [GROUP_U, GROUP_V]].ravel(), minlength=1)
+    if np.count_nonzero(company > 1) < 3:
+        return [Part(np.arange(len(held)), False)]
+    start, member, is_held = graph.start.tolist(), graph.member.tolist(), held.tolist()
+    groups, left = graph.node[:, [GROUP_U, GROUP_V]].tolist(), np.diff(graph.start).tolist()
+    waits_for = [2] * len(groups)
+    ready: tuple[list[int], list[int]] = [], []
+
+    def open_group(g: int) -> None:
+        for b in member[start[g] : start[g + 1]]:
+            waits_for[b] -= 1
+            if not waits_for[b]:
+                ready[is_held[b]].append(b)
+
+    for g in graph.first_group[:-1].tolist():
+        open_group(g)
+    parts: list[tuple[list[int], bool]] = []
+    while ready[0] or ready[1]:
+        source = ready[0] or ready[1]
+        is_layer, rows = source is ready[1] and _is_layer(graph.node[source]), source.copy()
+        source.clear()
+        if is_layer or not parts or parts[-1][1]:
+            parts.append(([], is_layer))
+        parts[-1][0].extend(rows)
+        for g in (g for b in rows for g in groups[b]):
+            left[g] -= 1
+            if not left[g]:
+                open_group(g + 1)
+    return [Part(np.sort(rows), is_layer) for rows, is_layer in parts]
+
+
+def _is_layer(nodes: np.ndarray) -> bool:
+    """Annealing pays where there is a choice of order all over: not in a matching, and not in one star."""
+    partners = Counter(nodes[:, [U, V]].ravel().tolist())
+    return len(nodes) >= max(_SMALLEST_LAYER, 0.8 * len(partners), 1.3 * max(partners.values()))
+
+
+def route_parts(problem: Problem, parts: list[Part], share: float) -> Plan:
+    """Route the first layer freely, what precedes it backward from there, and the rest forward.
+
+    A layer on the same pairs as an earlier one plays that one's plan again, forward or backward.
+    """
+    anchor = 0 if problem.is_anchored else next(i for i, part in enumerate(parts) if part.is_layer)
+    if anchor and len(parts[0].rows) > 2 * len(parts[anchor].rows):
+        anchor = 0
+    sizes = {problem.part(part.rows).pairs.tobytes(): len(part.rows) for part in parts if part.is_layer}
+    layer_share = share * (max(sizes.values()) / sum(sizes.values())) ** 0.7
+    plans: list[Plan] = []
+    layers: list[Plan] = []
+    for part in parts[anchor:]:
+        piece = problem.part(part.rows, plans[-1].end if plans else None)
+        plan = _replayed(piece, layers) if part.is_layer else None
+        if plan is None and part.is_layer:
+            layers.append(plan := _route_layer(piece, layer_share))
+        plans.append(plan or _route_stretch(piece, len(part.rows) / len(problem.table)))
+    if anchor:
+        opening = problem.part(parts[0].rows, plans[0].start)
+        backward = _route_stretch(opening.reversed, len(parts[0].rows) / len(problem.table))
+        plans.insert(0, _played_backward(backward, opening, np.arange(len(opening.table))[::-1]))
+    return _joined(problem, parts, plans)
+
+
+def _route_layer(piece: Problem, share: float) -> Plan:
+    if plan := fit(piece):
+        return plan
+    rivals = [network(piece)] if is_dense(piece) else []
+    return best_of([anneal(piece, share), *filter(None, rivals)])
+
+
+def _route_stretch(piece: Problem, share: float) -> Plan:
+    return fit(piece) or beam.search(piece, max(share, 0.1))
+
+
+def _replayed(piece: Problem, layers: list[Plan]) -> Plan | None:
+    row_of = {frozenset(pair): row for row, pair in enumerate(piece.table[:, [U, V]].tolist())}
+    for layer in layers[::-1][:4]:
+        rows = np.array([row_of.get(frozenset(pair), -1) for pair in layer.problem.table[:, [U, V]].tolist()])
+        if not np.array_equal(np.sort(rows[rows >= 0]), np.arange(len(piece.table))) or len(piece.table) < 0.8 * len(
+            rows
+        ):
+            continue
+        if np.array_equal(layer.end, piece.pin):
+            return _played_backward(layer, piece, rows)
+        if np.array_equal(layer.start, piece.pin):
+            return Plan(piece, layer.start, _renumbered(layer.ordered_steps, rows), layer.end)
+    return None
+
+
+def _played_backward(plan: Plan, piece: Problem, rows: np.ndarray) -> Plan:
+    steps = _renumbered(plan.ordered_steps[::-1], rows)
+    steps[:, ERA] = steps[:, ERA].max(initial=0) - steps[:, ERA]
+    return Plan(piece, plan.end, steps, plan.start)
+
+
+def _renumbered(steps: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Give each node its new row, and leave out those that have none."""
+    is_swap, result = steps[:, WHAT] == A_SWAP, steps.copy()
+    result[~is_swap, WHAT] = rows[steps[~is_swap, WHAT]]
+    return result[is_swap | (result[:, WHAT] >= 0)]
+
+
+def _joined(problem: Problem, parts: list[Part], plans: list[Plan]) -> Plan:
+    pieces, era = [], 0
+    for part, plan in zip(parts, plans, strict=True):
+        has_links = bool((plan.problem.table[:, BLOCK] < 0).any())
+        pieces.append(_renumbered(plan.ordered_steps, part.rows))
+        pieces[-1][:, ERA] += era + has_links
+        era = int(pieces[-1][:, ERA].max(initial=era)) + has_links
+    return Plan(problem, plans[0].start, np.concatenate(pieces), plans[-1].end)
