@@ -42,7 +42,7 @@ def parameter_names(parameters: Iterable[Parameter]) -> tuple[str, ...]:
 
 def parameters_named(names: Iterable[str]) -> dict[str, Parameter]:
     """Return the user's own parameters where they are known, and otherwise new ones; `x[0]` makes a vector."""
-    found, vectors = {}, dict[str, ParameterVector]()
+    found, vectors = dict[str, Parameter](), dict[str, ParameterVector]()
     for name in names:
         if isinstance(name, ParameterName):
             found[name] = name.parameter

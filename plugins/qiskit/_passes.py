@@ -88,7 +88,7 @@ class QirLayout(AnalysisPass):
 
 
 class QirRescue(AnalysisPass):
-    """Another layout pass may put a qubit where dead couplers cut it off. Move it to the nearest idle one that works."""
+    """Another layout pass may put a qubit where dead couplers cut it off. Move it to the nearest free place."""
 
     def __init__(self, router: Router) -> None:
         super().__init__()
@@ -106,7 +106,8 @@ class QirRescue(AnalysisPass):
                 island.update(dict.fromkeys(members, members))
         if self.property_set["layout"] is None or all(island[a] is island[b] for a, b in pairs):
             return
-        mainland = set(max(island.values(), key=len))
+        largest = max(island.values(), key=len)
+        mainland = set(largest)
         coupled = {q for pair in pairs for q in pair}
         busy = {site[qubit] for node in dag.op_nodes(include_directives=False) for qubit in node.qargs}
         wiring = neighbour_lists(range(device.num_qubits), device.edges)
