@@ -11,11 +11,11 @@ if TYPE_CHECKING:
     from qir._ir.schedule import Schedule
 
 
-def _backend(name: str, suffix: str, description: str) -> Backend:
+def _backend(name: str, module: str, suffix: str, description: str) -> Backend:
     """Import a format's module on first use, so that listing the formats costs nothing."""
 
     def emit(schedule: Schedule) -> str:
-        return import_module(f"qir.backends._{name}").emit(schedule)
+        return import_module(f"qir.backends.{module}").emit(schedule)
 
     return Backend(name, emit, suffix=suffix, description=description)
 
@@ -23,10 +23,10 @@ def _backend(name: str, suffix: str, description: str) -> Backend:
 @hookimpl
 def qir_backends() -> list[Backend]:
     return [
-        _backend("text", ".txt", "a summary and the table of gates by qubit and cycle"),
-        _backend("json", ".json", "the whole schedule with its times, which loads back"),
-        _backend("qasm2", ".qasm", "OpenQASM 2 on physical qubits"),
-        _backend("qasm3", ".qasm3", "OpenQASM 3 on physical qubits, with free parameters and control flow"),
-        _backend("svg", ".svg", "a timeline that follows each logical qubit through the SWAPs"),
-        _backend("html", ".html", "one page to zoom the timeline and watch the layout change"),
+        _backend("text", "_text", ".txt", "a summary and the table of gates by qubit and cycle"),
+        _backend("json", "_json_writer", ".json", "the whole schedule with its times, which loads back"),
+        _backend("qasm2", "_qasm2", ".qasm", "OpenQASM 2 on physical qubits"),
+        _backend("qasm3", "_qasm3", ".qasm3", "OpenQASM 3 on physical qubits, with free parameters and control flow"),
+        _backend("svg", "_svg", ".svg", "a timeline that follows each logical qubit through the SWAPs"),
+        _backend("html", "_html", ".html", "one page to zoom the timeline and watch the layout change"),
     ]

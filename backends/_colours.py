@@ -25,5 +25,5 @@ def colour_of(logical: int) -> str:
     if logical < len(_FIRST):
         return _FIRST[logical]
     hue = logical * 0.381966 % 1
-    lightness = (0.3, 0.37, 0.44)[logical % 3] + (0 if 0.1 < hue < 0.55 else 0.1)
+    lightness = (0.25, 0.31, 0.36)[logical % 3] + (0 if 0.1 < hue < 0.55 else 0.18)
     return "#" + "".join(f"{round(255 * part):02x}" for part in colorsys.hls_to_rgb(hue, lightness, 0.68))

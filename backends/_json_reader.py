@@ -10,7 +10,6 @@ from qir._ir.device import Device
 from qir._ir.device_json import device_from_json
 from qir._ir.errors import Location, QirError
 from qir._ir.schedule import Schedule
-from qir.backends._json import FIGURES, FORMAT, LABELS, VERSION
 from qir.backends._json_operations import TIMES, OperationReader, count, opaque_gate
 from qir.backends._json_values import (
     Fault,
@@ -25,6 +24,7 @@ from qir.backends._json_values import (
     shown,
     string,
 )
+from qir.backends._json_writer import FIGURES, FORMAT, LABELS, VERSION
 
 _MOST_IN_REGISTERS = 1_000_000
 _REQUIRED = (

@@ -81,7 +81,7 @@ def refuse_repeated_keys(value: Any) -> None:
 
 def field(parent: dict[str, Any], key: str, read: Callable[[Any], T], default: Any = None) -> T:
     if key not in parent:
-        return default  # type: ignore[no-any-return]
+        return default
     try:
         return read(parent[key])
     except Fault as fault:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 from qir._ir.angles import Angle, Symbolic, symbols
 from qir._ir.circuit import Operation
@@ -16,6 +17,8 @@ from qir.backends._qasm_names import Names
 # Cirq reads both versions with one lexer, so these words of OpenQASM 3 are no use as names either.
 _RESERVED = KEYWORDS | {"qubit", "bit", "input", "float", "angle", "asin", "acos", "atan"}
 _WIDEST_LISTED_REGISTER = 8
+# Not an `if` on a value that the register cannot hold: a reader that cuts it down to size would run the gate.
+_NEVER = "// never runs: "
 _TRY_QASM3 = "the qasm3 format can say this"
 
 Guard = tuple[Condition, bool]
@@ -101,7 +104,7 @@ class _Qasm2(Writer):
         """Return an `if` for each value of the register at which the operation runs; at most one of them fires."""
         tested = {self._register_of[bit] for condition, _ in guards for bit in condition.bits}
         if not tested:
-            return [""] if all(condition.holds(()) == outcome for condition, outcome in guards) else []
+            return [""] if all(condition.holds(()) == outcome for condition, outcome in guards) else [_NEVER]
         if len(tested) > 1:
             names = " and ".join(sorted(name for name, _ in tested))
             message = f"OpenQASM 2 tests one register at a time, but {op.name} depends on {names}"
@@ -112,8 +115,7 @@ class _Qasm2(Writer):
             message = f"OpenQASM 2 can only test whether all {len(span)} bits of {name} equal one number"
             raise QirError(message, op.location, hint=_TRY_QASM3)
         values = [value for value in candidates or range(1 << len(span)) if _runs(guards, span, value)]
-        # A gate that can never run is kept, under a value that the register cannot hold.
-        return [f"if({name}=={value}) " for value in values or [1 << len(span)]]
+        return [f"if({name}=={value}) " for value in values] or [_NEVER]
 
 
 def _required_value(guards: tuple[Guard, ...], span: range) -> list[int]:
@@ -129,7 +131,7 @@ def _required_value(guards: tuple[Guard, ...], span: range) -> list[int]:
 
 
 def _runs(guards: tuple[Guard, ...], span: range, value: int) -> bool:
-    memory = [0] * span.start + [value >> i & 1 for i in range(len(span))]
+    memory: Any = {bit: value >> i & 1 for i, bit in enumerate(span)}
     return all(condition.holds(memory) == outcome for condition, outcome in guards)
 
 

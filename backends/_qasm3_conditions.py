@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from qir._ir.circuit import Register, element_names
 from qir._ir.conditions import RELATIONS, Comparison, Condition, Logic
@@ -13,10 +14,12 @@ _MOST_COPIES = 8
 
 
 class _TooLong(Exception):
-    """Nested tests would repeat the branches too often."""
+    """Nested tests would be too many, or repeat the branches too often."""
 
 
 class Conditions:
+    """Writes tests on the bits of these registers."""
+
     def __init__(self, registers: Sequence[Register]) -> None:
         self._bits = element_names(registers)
         self._register_with: dict[tuple[int, ...], str] = {}
@@ -27,22 +30,20 @@ class Conditions:
 
     def branch(self, condition: Condition, body: list[str], otherwise: list[str]) -> list[str]:
         """Return the lines of an `if`: as nested simple tests, or failing that as one expression."""
-        simple = self._simplified(condition)
         # Copying a branch that holds an `if` itself would multiply from level to level.
         copies = 1 if "}" in body or "}" in otherwise else _MOST_COPIES
-        try:
+        with suppress(_TooLong):
+            simple = self._simplified(condition)
             if _tests_in(simple) <= _MOST_NESTED_TESTS:
                 room = copies * (len(body) + len(otherwise)) + 4 * _MOST_NESTED_TESTS
                 return self._nested(simple, body, otherwise, room)
-        except _TooLong:
-            pass
         return _if(self.expression(condition), body, otherwise)
 
     def expression(self, condition: Condition) -> str:
         """Return the condition as a Boolean expression."""
         if isinstance(condition, Comparison):
-            if len(condition.bits) > 1 and condition.bits in self._register_with:
-                return f"{self._register_with[condition.bits]} {condition.relation} {condition.value}"
+            if len(condition.bits) > 1 and (operand := self._operand(condition.bits)):
+                return f"{operand} {condition.relation} {condition.value}"
             if _is_bit_test(condition):
                 return ("" if condition.value else "!") + self._bits[condition.bits[0]]
             return self.expression(_bit_by_bit(condition))
@@ -54,6 +55,14 @@ class Conditions:
         if condition.connective == "xor":
             return "(" * (len(operands) - 1) + operands[0] + "".join(f" ^ {text})" for text in operands[1:])
         return _SIGNS[condition.connective].join(operands)
+
+    def _operand(self, bits: tuple[int, ...]) -> str:
+        """Return the register or the slice that is just these bits, or "" if there is none."""
+        if bits in self._register_with:
+            return self._register_with[bits]
+        (name, first), (other, last) = (self._bits[bit].split("[") for bit in (bits[0], bits[-1]))
+        is_slice = name == other and bits == tuple(range(bits[0], bits[-1] + 1))
+        return f"{name}[{first[:-1]}:{last}" if is_slice else ""
 
     def _bracketed(self, condition: Condition) -> str:
         text = self.expression(condition)
@@ -67,7 +76,9 @@ class Conditions:
             equal = Comparison(condition.bits, "==", condition.value)
             if 0 <= condition.value < 1 << len(condition.bits):
                 return equal if condition.relation == "==" else Logic("not", (equal,))
-        return _bit_by_bit(condition) if len(condition.bits) <= _MOST_NESTED_TESTS else _with_many_tests(condition)
+        if len(condition.bits) > _MOST_NESTED_TESTS:
+            raise _TooLong
+        return _bit_by_bit(condition)
 
     def _nested(self, condition: Condition, body: list[str], otherwise: list[str], room: int) -> list[str]:
         if max(len(body), len(otherwise)) > room:
@@ -107,11 +118,6 @@ def _tests_in(condition: Condition) -> int:
     return 1 if isinstance(condition, Comparison) else sum(map(_tests_in, condition.operands))
 
 
-def _with_many_tests(comparison: Comparison) -> Condition:
-    """Stand in for a comparison too wide to take apart, so that it is written as an expression."""
-    return Logic("and", (comparison,) * (_MOST_NESTED_TESTS + 1))
-
-
 def _bit_by_bit(comparison: Comparison) -> Condition:
     """Return the same condition made of tests on single bits."""
     bits, relation, value = comparison.bits, comparison.relation, comparison.value
@@ -119,7 +125,8 @@ def _bit_by_bit(comparison: Comparison) -> Condition:
         relation, value = ("<" if relation == "<=" else ">="), value + 1
     if not bits:
         return Logic("and" if RELATIONS[relation](0, value) else "or", ())
-    if not (relation in ("<", ">=")) <= value < 1 << len(bits):
+    least = 0 if relation in ("==", "!=") else 1
+    if not least <= value < 1 << len(bits):  # Always or never true; a literal `true` is not a test that Qiskit imports.
         either = Comparison(bits[:1], "==", 0), Comparison(bits[:1], "==", 1)
         return Logic("or" if RELATIONS[relation](0, value) else "and", either)
     same = [Comparison((bit,), "==", value >> i & 1) for i, bit in enumerate(bits)]

@@ -53,4 +53,4 @@ def settings(schedule: Schedule) -> str:
 
 
 def _against_bound(value: int, bound: int) -> str:
-    return f"lower bound {bound:,}: " + ("optimal" if value <= bound else f"at most {value - bound:,} to gain")
+    return f"lower bound {bound:,}: " + ("reached" if value <= bound else f"at most {value - bound:,} to gain")

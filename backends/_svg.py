@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from statistics import median_low
 
 from qir._ir.circuit import Operation
@@ -98,12 +98,17 @@ class _Timeline:
                 links.append(f'<path d="{marks}" stroke="{FAINT}" stroke-dasharray="4 4"/>')
             else:
                 if len(op.qubits) > 1:
-                    rows = [self._y[q] for q in op.qubits]
-                    links.append(f'<path d="M{left + lane * (right - left):.1f} {min(rows)}V{max(rows)}"/>')
+                    links.append(self._link(op, round(left + lane * (right - left), 1)))
                 boxes.append(self._gate(timed, held, critical))
             follow(held, op)
         wires = [self._wire(held[q], "".join(trail)) for q, trail in trails.items()]
         return wires, links, boxes, held
+
+    def _link(self, op: Operation, x: float) -> str:
+        """A link that passes behind other rows has a knob at each end, to show which boxes it joins."""
+        top, bottom = self._y[min(op.qubits)] + _BOX // 2, self._y[max(op.qubits)] - _BOX // 2
+        knobs = (f'<circle cx="{x}" cy="{y}" r="2.5" fill="{INK}"/>' for y in (top + 1, bottom - 1))
+        return f'<path d="M{x} {top}V{bottom}"/>{"".join(knobs) if bottom - top > _ROW else ""}'
 
     def _wire(self, logical: int, trail: str) -> str:
         style = 'stroke-width="1.2"' if logical == SPARE else f'data-logical="{logical}"'
@@ -131,11 +136,12 @@ class _Timeline:
 
     def _critical_band(self) -> Iterator[str]:
         """Highlight the path from behind: each operation on it, and the wire from one to the next."""
-        path = [pair[0] for pair in zip(self._operations, self._critical, strict=True) if pair[1]]
+        path = list(compress(self._operations, self._critical))
         if not path:
             return
         yield f'<g class="critical-path" fill="{CRITICAL}" opacity=".65">'
-        for timed, following in zip(path, [*path[1:], path[-1]], strict=True):
+        its_lanes = compress(self._lanes, self._critical)
+        for timed, following, lane in zip(path, [*path[1:], path[-1]], its_lanes, strict=True):
             left, right, qubits = self._x[timed.start], self._x[timed.end], timed.operation.qubits
             for q in qubits:
                 end = max(right, self._x[following.start]) if q in following.operation.qubits else right
@@ -143,7 +149,8 @@ class _Timeline:
             if len(qubits) > 1:
                 top, bottom = self._y[min(qubits)], self._y[max(qubits)]
                 width = right - left + 2 if bottom - top == _ROW else 12
-                yield f'<rect x="{(left + right - width) / 2}" y="{top}" width="{width}" height="{bottom - top}"/>'
+                x = left + (0.5 if bottom - top == _ROW else lane) * (right - left) - width / 2
+                yield f'<rect x="{x:.1f}" y="{top}" width="{width}" height="{bottom - top}"/>'
         yield "</g>"
 
     def _ruler(self) -> Iterator[str]:

@@ -3,8 +3,9 @@
 // Draws the timeline on a canvas, only as far as it is in view, and knows where each cycle and row lies.
 class Timeline {
   static TOP = 24;
-  static TALLEST_ROW = 36;
+  static TALLEST_ROW = 48;
   static WIDEST_GATE = 160;
+  static MOST_DETAILED = 2500;
   static FONT = "11px system-ui, Helvetica, Arial, sans-serif";
 
   constructor(canvas, schedule) {
@@ -64,14 +65,48 @@ class Timeline {
     pen.beginPath();
     pen.rect(this.left - 3, Timeline.TOP, this.width + 15, this.height);
     pen.clip();
-    if (this.showsCriticalPath) this.drawCriticalPath(pen, visible);
-    this.drawWires(pen, from, to);
-    for (const op of visible) this.drawLink(pen, op);
-    for (const op of visible) this.drawBoxes(pen, op);
-    // Where rows are too thin for a band to show behind the gates, lay it over them.
-    if (this.showsCriticalPath && this.rowHeight < 8) this.drawCriticalPath(pen, visible);
+    if (visible.length > Timeline.MOST_DETAILED) {
+      this.drawOverview(pen, visible);
+    } else {
+      if (this.showsCriticalPath) this.drawCriticalPath(pen, visible);
+      this.drawWires(pen, from, to);
+      for (const op of visible) this.drawLink(pen, op);
+      for (const op of visible) this.drawBoxes(pen, op);
+    }
     pen.restore();
     this.drawRowLabels(pen);
+  }
+
+  // With too many gates in view to tell apart, set pixels directly: one line of an image for each row.
+  drawOverview(pen, visible) {
+    const { rows, stays, colours, spareColour } = this.schedule;
+    const image = new ImageData(Math.ceil(this.width), rows.length);
+    const channels = (colour) => [1, 3, 5].map((i) => parseInt(colour.slice(i, i + 2), 16));
+    const palette = [spareColour, ...colours].map(channels);
+    const paint = (row, { start, end }, [red, green, blue], opacity) => {
+      const first = Math.floor(this.x(start) - this.left), last = Math.max(first + 1, this.x(end) - this.left);
+      for (let x = Math.max(first, 0); x < Math.min(last, image.width); x++) {
+        const i = 4 * (row * image.width + x);
+        if (image.data[i + 3] > opacity) continue;
+        [image.data[i], image.data[i + 1], image.data[i + 2], image.data[i + 3]] = [red, green, blue, opacity];
+      }
+    };
+    const paintLogical = (row, span, logical, opacity) => {
+      const shown = this.followed === null ? opacity : logical === this.followed ? 255 : opacity / 6;
+      paint(row, span, palette[logical + 1], shown);
+    };
+    stays.forEach((ofRow, row) => ofRow.forEach((stay) => paintLogical(row, stay, stay.logical, 28)));
+    const yellow = channels("#facc15");
+    for (const op of visible) {
+      op.rows.forEach((row, i) => {
+        if (op.isCritical && this.showsCriticalPath) paint(row, op, yellow, 254);
+        paintLogical(row, op, op.logicals[i], op.kind === "swap" || op.kind === "delay" ? 90 : 200);
+      });
+    }
+    const sheet = Object.assign(document.createElement("canvas"), { width: image.width, height: image.height });
+    sheet.getContext("2d").putImageData(image, 0, 0);
+    pen.imageSmoothingEnabled = this.rowHeight < 1;
+    pen.drawImage(sheet, this.left, this.y(-0.5), image.width, rows.length * this.rowHeight);
   }
 
   drawRuler(pen) {
@@ -154,7 +189,8 @@ class Timeline {
       const width = clamp((right - left) / 16, 0.2, 1.5);
       pen.fillStyle = "#1e293b";
       pen.globalAlpha = this.followed === null || op.logicals.includes(this.followed) ? 1 : 0.1;
-      pen.fillRect(left + (right - left) * op.lane - width / 2, this.y(op.top), width, this.y(op.bottom) - this.y(op.top));
+      const x = left + (right - left) * op.lane;
+      pen.fillRect(x - width / 2, this.y(op.top), width, this.y(op.bottom) - this.y(op.top));
     }
     pen.globalAlpha = 1;
   }
@@ -163,7 +199,7 @@ class Timeline {
     if (op.kind === "swap" || op.kind === "barrier") return;
     const [left, right] = this.span(op), isHollow = ["delay", "if", "while"].includes(op.kind);
     const width = Math.max(right - left - Math.min(8, 0.2 * (right - left)), clamp(this.rowHeight / 10, 0.7, 3));
-    const height = this.rowHeight * (op.end > op.start ? 0.66 : 0.85), middle = (left + right) / 2;
+    const height = Math.min(this.rowHeight, 36) * (op.end > op.start ? 0.66 : 0.85), middle = (left + right) / 2;
     op.rows.forEach((row, i) => {
       const y = this.y(row);
       this.dip(pen, op.logicals[i], 1);
