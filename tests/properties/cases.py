@@ -1,8 +1,10 @@
 """Random programs, devices and choices, all drawn from one `random.Random`, and the check that each must pass."""
 
-from itertools import combinations
+import random
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
+import networkx as nx
 from checks import assert_equivalent, assert_fits, operations
 
 import qir
@@ -51,6 +53,23 @@ class Case(NamedTuple):
     text: str
     device: qir.Device
     choices: dict
+
+
+def _erratic_route(job):
+    draw = random.Random(job.seed)
+    route = job.start()
+    while route.ready:
+        block = draw.choice(route.ready)
+        if block.needs_edge:
+            a, b = (route.layout[q] for q in draw.sample(block.qubits, 2))
+            for edge in pairwise(nx.shortest_path(job.graph, a, b)[:-1]):
+                route.swap(*edge)
+        route.run(block)
+    return route.finish()
+
+
+# Runs the ready blocks in any order, and so uses all the freedom that the precedence graph claims.
+ERRATIC = qir.Strategy("erratic", _erratic_route)
 
 
 def _gate(draw, width, palette):

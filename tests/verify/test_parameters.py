@@ -1,0 +1,47 @@
+"""Schedules with free parameters, and schedules that were bound after compiling."""
+
+import pytest
+from verify.forgery import altered, assert_breaks, compiled
+
+import qir
+from qir._ir.angles import Symbol
+
+ONE_WAY = qir.Device(2, [(0, 1)], directed=True)
+
+
+def with_angles(*angles):
+    return compiled("qubit a, b; param s, t\n" + "\n".join(f"crx({angle}) b, a; h a" for angle in angles), ONE_WAY)
+
+
+@pytest.mark.parametrize(
+    "angles",
+    [
+        ["s", "2*s", "t/3"],
+        ["s + t", "s - t"],
+        ["s + t"],
+        ["2*s", "2*t", "2*(pi - s)*(pi - t)"],
+        ["s*t", "s/t"],
+        ["s^2", "s + t", "t"],
+        ["sin(s)", "cos(s)", "exp(t)"],
+        ["s + 1e6", "1e-9*s", "log(t)", "sqrt(t)"],
+    ],
+    ids=", ".join,
+)
+@pytest.mark.parametrize("values", [{}, {"s": -1.3}, {"s": 0.4, "t": 2.5}, {"s": -2.0, "t": 0.01}], ids=str)
+def test_a_schedule_is_accepted_free_partly_bound_or_bound(angles, values):
+    circuit, schedule = with_angles(*angles)
+    qir.verify(circuit, schedule.bind(values))
+
+
+@pytest.mark.parametrize("last", ["s", "2*s", "s + t", "sin(s*t)"])
+def test_bound_angles_that_no_values_explain_are_caught(last):
+    circuit, schedule = compiled(f"qubit a; param s, t; rx(s) a; ry(t) a; rz({last}) a")
+    bound = schedule.bind(s=0.4, t=0.7)
+    forged = altered(bound, "rz", params=(bound.operations[-1].operation.params[0] + 1e-9,))
+    assert_breaks("meaning", "has become|no value of", circuit, forged)
+
+
+@pytest.mark.parametrize("angle", [0.4, Symbol("t"), Symbol("s") * 1.0])
+def test_a_free_angle_may_not_be_replaced(angle):
+    circuit, schedule = compiled("qubit a; param s, t; rx(s) a")
+    assert_breaks("meaning", "rx.* has become", circuit, altered(schedule, "rx", params=(angle,)))
