@@ -46,10 +46,10 @@ class Budget:
         if self._forecast > MOST_OPERATIONS:
             raise too_many_operations()
 
-    def spend_on_items(self, count: int) -> None:
-        """Pay for a long list, sum, barrier or test, which is one thing but takes time and memory by its length."""
+    def spend_on_items(self, count: int, times: int = 1) -> None:
+        """Pay for a long list, sum, test or row of qubits, which is one thing but takes time and memory by its length."""
         if count >= _ITEMS_PER_OPERATION:
-            self.spend(count // _ITEMS_PER_OPERATION)
+            self.spend(count // _ITEMS_PER_OPERATION * times)
 
     def passes(self, values: Sequence[T]) -> Iterator[T]:
         """Yield a loop's values, each at the price of one operation."""

@@ -46,6 +46,7 @@ class Operations:
             raise Fault(f"{subject} acts on {plural(width, 'qubit')}, not {len(operands)}", call.span)
         if gate.kind == "delay":
             _check_delay(angles[0], call.span)
+        self._builder.budget.spend_on_items(width, times=max(map(len, operands), default=1))
         if call.modifiers:
             gate, angles = self._modified(Operation(gate, tuple(range(len(states), width)), angles), call, states)
         self._add(gate, angles, _broadcast(name, operands, call.operands), call.span)

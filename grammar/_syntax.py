@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, NamedTuple, TypeAlias
 
 from qir._ir.errors import Location, QirError
@@ -33,7 +34,8 @@ class Fault(QirError):
             start = text.find("\n", start) + 1
         end = text.find("\n", start)
         excerpt = text[start:] if end < 0 else text[start:end]
-        return QirError(self.message, Location(name, line, column), excerpt=excerpt, width=width, hint=self.hint)
+        message = re.sub(r"(\w{200})\w+", r"\1…", self.message)
+        return QirError(message, Location(name, line, column), excerpt=excerpt, width=width, hint=self.hint)
 
 
 def anchored(error: QirError, span: Span) -> QirError:

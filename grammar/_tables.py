@@ -38,7 +38,7 @@ def _folders() -> Iterator[Path]:
     yield Path(__file__).with_name("__pycache__")
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
     if os.path.isabs(home):
-        yield Path(home, "qir")
+        yield Path(home, "qir", "parsers")
 
 
 def _is_trusted(status: os.stat_result) -> bool:

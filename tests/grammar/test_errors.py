@@ -123,6 +123,10 @@ def test_an_error_points_at_its_cause(refusal, start, statement, says):
     assert error.location == ("in", 2, statement.index("▸") + 1)
 
 
+def test_an_endless_name_is_cut_short_in_the_message(refusal):
+    assert len(str(refusal(GATES + "a" * 100_000 + " q"))) < 600
+
+
 def chain(length, calls):
     return "gate g0 a { x a }\n" + "".join(f"gate g{i + 1} a {{ {f'g{i} a; ' * calls}}}\n" for i in range(length))
 
@@ -144,6 +148,7 @@ def chain(length, calls):
         (GATES + "for i in 0..2 { " * 40 + "}" * 40, "10,000,000 operations"),
         (GATES + "for i in 0..2 { for j in 0..i*9000000 { h q[0] } }", "10,000,000 operations"),
         (GATES + "gate g a { for i in 0..9000000 { x a } }", "10,000,000 operations"),
+        (f"qubit q[100000]; opaque g {','.join(f'a{i}' for i in range(2000))}; g {'q,' * 1999} q", "10,000,000"),
         (GATES + "pow(9000000) @ x q[0]", "10,000,000 operations"),
         (GATES + "pow(1e300) @ x q[0]", "10,000,000 operations"),
         (GATES + "ctrl(10^9) @ x q", "256 controls"),
