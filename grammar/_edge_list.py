@@ -16,7 +16,8 @@ WeightedEdge = tuple[int, int, float | None]
 
 HIGHEST_NODE = 10**9
 _EXAMPLE = "write one edge on each line, such as: 0 1"
-_COMMENT = re.compile(r"#.*|//.*|^\s*%.*|^\W?sep=.*")
+# A spreadsheet's error, such as #N/A, is a bad value and not a comment.
+_COMMENT = re.compile(r"#(?!N/A|NAME\?|[A-Z/0]+!).*|//.*|^\s*%.*|^\W?sep=.*")
 _NETWORKX_DATA = re.compile(r"\{(?:['\"]weight['\"]: *([^{},]*))?\}$")
 _DASH = re.compile(r"^(\d+) ?(?:--?|–|<->) (?=\d)|^(\d+)(?:--?|–|<->)(?=\d)")
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?")
@@ -42,12 +43,12 @@ def parse_edge_list(text: str, name: str, highest: int = HIGHEST_NODE) -> list[W
     """Read one edge a line, with spaces, tabs, commas or semicolons between the numbers, or a list in brackets."""
     plain = without_comments(text)
     rows = list(_bracketed(plain, text, name)) if plain.lstrip().startswith(("[", "(")) else _table(text)
-    if not rows:
+    if not rows or (len(rows) == 1 and not any(map(_is_number, rows[0].cells))):
         raise QirError("there are no edges in the file", Location(name), hint=_EXAMPLE)
-    edges = []
+    edges, weighted = [], any(row.cells[2:] not in ([], [""]) for row in rows)
     for row in rows:
         try:
-            edges.append(_edge(row.cells, highest))
+            edges.append(_edge(row.cells, highest, weighted))
         except QirError as error:
             line = text.split("\n")[row.line - 1]
             place = Location(name, row.line)
@@ -137,18 +138,21 @@ def _is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
 
-def _edge(cells: list[str], highest: int) -> WeightedEdge:
+def _edge(cells: list[str], highest: int, weighted: bool) -> WeightedEdge:
     if len(cells) not in (2, 3):
         raise QirError(f"an edge is two numbers and perhaps a weight, but here are {len(cells)} values", hint=_EXAMPLE)
-    weight = _weight(cells[2]) if cells[2:] not in ([], [""], ["null"]) else None
+    # A column of weights may be empty as a whole, but a gap in it is more likely a loss than a default.
+    weight = _weight(cells[2]) if weighted and cells[2:] not in ([], ["null"]) else None
     return _node(cells[0], highest), _node(cells[1], highest), weight
 
 
 def _node(cell: str, highest: int) -> int:
-    whole = re.fullmatch(r"\+?0*(\d{1,18})(?:[.,]0{1,2})?", cell)
-    if not whole or int(whole[1]) > highest:
+    # NumPy and spreadsheets write whole numbers as 1.0e+00 and 1,0; but 1.000 may be a thousand.
+    is_clear = _is_number(cell) and not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell)
+    node = float(cell.replace(",", ".")) if is_clear else math.nan
+    if not 0 <= node <= highest or node % 1:
         raise QirError(f"expected a whole number from 0 to {highest}, but found {cell[:40]!r}", hint=_EXAMPLE)
-    return int(whole[1])
+    return int(node)
 
 
 def _weight(cell: str) -> float:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from typing import Any
 
 import attrs
@@ -138,7 +140,7 @@ def _gates(node: Node, chip: _Chip) -> list[GateCalibration]:
     defaults: dict[tuple[str, int], GateCalibration] = {}
     for entry in node.elements():
         entry.check_keys(("name", "qubits", "on", "duration_ns", "error"), _NOTES)
-        name, where = entry.require("name").text(), entry.get("qubits")
+        name, where = _gate_name(entry.require("name")), entry.get("qubits")
         site = () if where.value is None else chip.site(where)
         gate = GateCalibration(name, site, _time(entry.get("duration_ns")), read_error(entry.get("error")))
         if where.value is None:
@@ -157,17 +159,29 @@ def _gates(node: Node, chip: _Chip) -> list[GateCalibration]:
     return [_filled(gate, defaults.get((gate.name, len(gate.qubits)))) for gate in exact.values()]
 
 
-def _width(entry: Node, name: str) -> int:
-    """Return whether an entry without "qubits" is about every qubit (1) or every edge (2)."""
+def _gate_name(node: Node) -> str:
+    """Return any name but one that differs from a standard gate's only by case or punctuation."""
+    plain = re.sub(r"\W", "", unicodedata.normalize("NFKC", node.text())).lower()
+    if plain != node.text() and plain in _known_widths():
+        raise node.error(f"no gate is named {node.text()!r}", f"did you mean {plain}?")
+    return node.text()
+
+
+def _known_widths() -> dict[str, int]:
     from qir._ir.library import STANDARD  # It needs NumPy, which a plain device does not.
 
+    widths = {name: gate.width for name, gate in STANDARD.items() if gate.width in (1, 2)}
+    return widths | {"measure": 1, "reset": 1, "ecr": 2}
+
+
+def _width(entry: Node, name: str) -> int:
+    """Return whether an entry without "qubits" is about every qubit (1) or every edge (2)."""
     on = entry.get("on")
     if on.value is not None:
         if on.text() not in _WIDTH_OF_SITE:
             raise on.expected('"qubits" or "edges"')
         return _WIDTH_OF_SITE[on.text()]
-    widths = {key: gate.width for key, gate in STANDARD.items() if gate.width in (1, 2)}
-    widths |= {"measure": 1, "reset": 1, "ecr": 2}
+    widths = _known_widths()
     if name not in widths:
         hint = suggestion(name, widths) or 'add "on": "qubits" or "on": "edges"'
         raise entry.get("name").error(f"{name!r} is not a standard gate on one or two qubits", hint)
