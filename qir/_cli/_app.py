@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import qir
-from qir._cli import _batch, _compare, _compile, _inspect, _plugins, _verify
+from qir._cli import _batch, _compare, _compile, _inspect, _paper, _plugins, _verify
 from qir._cli._exits import Status
 from qir._cli._terminal import discard_unwritten, note, show
 from qir._ir.errors import QirError
@@ -59,6 +59,7 @@ def build_app() -> typer.Typer:
     app.command("compare")(_compare.compare_file)
     app.command("batch")(_batch.compile_batch)
     app.command("plugins")(_plugins.list_plugins)
+    _paper.add_commands(app)
     return app
 
 

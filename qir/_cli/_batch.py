@@ -54,9 +54,9 @@ def compile_batch(
     if not paths and listing is None:
         raise QirError("there are no circuits to compile", hint="name files or folders, or give --list")
     check_apart([summary], [] if listing is None else [listing])
-    settings = {"format": format, "resume": not fresh, "bind": _values.bindings(bind or ()), "strategy": strategy}
+    choices |= {"format": format, "resume": not fresh, "bind": _values.bindings(bind or ()), "strategy": strategy}
     with working() as progress, executor_for(jobs, scheduler) as executor:
-        rows = qir.compile_many(sources, device, output, executor=executor, progress=progress, **settings, **choices)
+        rows = qir.compile_many(sources, device, output, executor=executor, progress=progress, **choices)
     failed = [row for row in rows if row.error]
     for row in failed:
         note(f"error: {row.error}" if str(row.error).startswith(row.circuit) else f"error: {row.circuit}: {row.error}")

@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 import qir
 from qir._cli._exits import Status
 from qir._cli._flags import read_circuit
-from qir._cli._terminal import note, show
+from qir._cli._terminal import note, show, working
 from qir._ir.errors import QirError
 
 _DEVICE_HELP = "Check against this device, in place of the one that the schedule holds."
@@ -37,8 +37,10 @@ def verify_file(
     written = read_circuit(source)
     circuit = qir.loads(written.text, name=written.name)
     claimed = parse_schedule(read_circuit("-").text, "<stdin>") if schedule == "-" else qir.load_schedule(schedule)
+    with working():
+        chip = None if device is None else qir.device(device)
     try:
-        qir.verify(circuit, claimed, device=None if device is None else qir.device(device))
+        qir.verify(circuit, claimed, device=chip)
     except qir.VerificationError as error:
         note(f"invalid: {error}")
         raise Exit(Status.INVALID_SCHEDULE) from None
