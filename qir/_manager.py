@@ -68,11 +68,26 @@ def run_passes(passes: Iterable[Pass], *inputs: object, stop_after: str | None =
         for step in pipeline:
             needs, gives = contract(step)
             began = time.perf_counter()
-            values[gives] = results.by_pass[step.name] = step.run(*(values[kind] for kind in needs))
+            values[gives] = results.by_pass[step.name] = _run(step, [values[kind] for kind in needs], gives)
             results.seconds[step.name] = time.perf_counter() - began
             if step.name == stop_after:
                 break
     return results
+
+
+def _run(step: Pass, arguments: list[Any], gives: Any) -> Any:
+    """Run a pass. One from outside this package is named in whatever goes wrong with it."""
+    if type(step).__module__.startswith("qir."):
+        return step.run(*arguments)
+    try:
+        value = step.run(*arguments)
+    except QirError as error:
+        raise QirError(f"the pass {step.name}: {error.message}", error.location, hint=error.hint) from error
+    except Exception as error:
+        raise QirError(f"the pass {step.name} failed: {type(error).__name__}: {error}") from error
+    if gives.__module__.startswith("qir.") and not isinstance(value, gives):
+        raise QirError(f"the pass {step.name} returned {type(value).__name__} in place of a {gives.__name__}")
+    return value
 
 
 def _ordered(waiting: list[Pass], available: set[type]) -> list[Pass]:
