@@ -11,7 +11,7 @@ from typing import Any
 from qiskit.circuit import Parameter, ParameterExpression, ParameterVector
 from qiskit.circuit.parameterexpression import op_code_to_method
 
-from qir._ir.angles import Angle, Formula, Symbol, apply
+from qir._ir.angles import Angle, Formula, Symbol, apply, substitute
 from qir._ir.errors import QirError
 
 _BINARY = {"add": "+", "sub": "-", "mul": "*", "truediv": "/", "pow": "**"}
@@ -66,7 +66,7 @@ def to_angle(value: Any) -> Angle:
     if isinstance(value, Parameter):
         return Symbol(value.name)
     if is_free(value):
-        return _replayed(value)
+        return _checked(_replayed(value), value)
     try:
         number = complex(value)
     except (TypeError, ValueError, OverflowError):
@@ -81,6 +81,22 @@ def to_expression(angle: Angle, parameters: Mapping[str, Parameter]) -> Any:
     if isinstance(angle, Formula):
         return _OPERATORS[angle.function](*(to_expression(operand, parameters) for operand in angle.operands))
     return parameters[angle.name] if isinstance(angle, Symbol) else angle
+
+
+def _checked(angle: Angle, expression: ParameterExpression) -> Angle:
+    """Some releases of Qiskit save an expression wrongly, so compare the two at a point where both are defined."""
+    parameters = sorted(expression.parameters, key=lambda parameter: parameter.name)
+    for base in (0.3, 1.7, -0.6, 11.0):
+        point = {parameter: base + math.sqrt(i + 2) % 0.25 for i, parameter in enumerate(parameters)}
+        try:
+            ours = substitute(angle, {parameter.name: value for parameter, value in point.items()})
+            theirs = complex(expression.bind(point))
+        except (QirError, ArithmeticError, RuntimeError):
+            continue
+        if abs(theirs - complex(ours)) <= 1e-9 * (1 + abs(theirs)):  # type: ignore[arg-type]
+            return angle
+        raise QirError(f"Qiskit does not give the parameter {expression} out correctly", hint="bind it first")
+    return angle
 
 
 def _replayed(expression: ParameterExpression) -> Angle:

@@ -175,6 +175,13 @@ def test_expressions_keep_their_values_both_here_and_back_in_qiskit():
         assert [i.params[0] for i in result.data if i.params] == pytest.approx(wanted, abs=1e-10)
 
 
+def test_an_expression_that_is_saved_wrongly_is_refused(monkeypatch):
+    # Qiskit 2.3 and earlier may save a - b as b - a.
+    monkeypatch.setattr("qir.plugins.qiskit._angles.op_code_to_method", lambda code: "__rsub__")
+    with pytest.raises(qir.QirError, match="correctly"):
+        compiled(alone(lib.RXGate(Parameter("a") - Parameter("b"))))
+
+
 def test_a_function_that_angles_lack_is_refused():
     with pytest.raises(qir.QirError, match="sign is not supported"):
         compiled(alone(lib.RXGate(Parameter("t").sign())))
