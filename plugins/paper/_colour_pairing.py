@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -92,6 +93,8 @@ def _paired_sites(named: NamedChip, colours: Any) -> list[int]:
     colour_of = as_mapping(colours, "the colours")
     sites = defaultdict(list)
     for site, colour in zip(named.sites(colour_of), colour_of.values(), strict=True):
+        if not isinstance(colour, Hashable):
+            raise QirError(f"a colour must be a name or a number, not {colour!r}")
         if colour is not None:
             sites[colour].append(site)
     for colour, holders in sites.items():

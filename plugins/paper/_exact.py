@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from itertools import count
+from collections.abc import Iterable, Sequence
+from itertools import count, islice
 
 import numpy as np
 
 from qir._ir.device import Edge
 from qir._ir.errors import QirError
-from qir._ir.job import Progress
+from qir._ir.job import Progress, depth_first, neighbour_lists
 from qir._ir.route import Layout
 from qir.plugins.paper._chip import NOBODY, Chip, Move, Problem, Solution, as_pairs
 from qir.plugins.paper._exact_search import FOUND, UNDECIDED, Puzzle, Search, advance
 
-# The most two-qubit blocks: on a line by the number of qubits, and elsewhere by the number of layouts.
-_LINE_LIMITS = {6: 60, 7: 30, 8: 20, 10: 15}
+# The most two-qubit blocks: on a line by the number of qubits, and elsewhere by the number of layouts. The bounds
+# ignore order, so on a long line they reach further if no block waits for another.
+_LINE_LIMITS = {6: 60, 7: 30, 8: 20, 10: 12}
+_COMMUTING_LINE_LIMITS = _LINE_LIMITS | {10: 15}
 _LAYOUT_LIMITS = {1_000: 60, 10_000: 30, 200_000: 15, 4_000_000: 12}
-# With no pins, a sparse device has few layouts that keep the qubits close, however large it is.
+# However large a sparse device is, few layouts keep a connected group of unpinned qubits close together.
 _SPARSE_SITES, _SPARSE_DEGREE, _SPARSE_QUBITS, _SPARSE_LIMIT = 200, 4, 6, 10
 _LONGEST_MASK = 62
 # Ctrl-C is heard between slices of the search.
@@ -27,27 +29,10 @@ _SMALL_TABLE, _LARGE_TABLE = 1 << 14, 1 << 22
 _MOST_SITES_FOR_SYMMETRY = 16
 
 
-def check_size(problem: Problem) -> None:
-    """Refuse a problem that is past the limit. Only the qubits in two-qubit gates count."""
-    chip, width, gates = problem.chip, len(np.unique(problem.pairs)), len(problem.pairs)
-    if _is_open_line(problem):
-        size, limits = width, _LINE_LIMITS
-    else:
-        size, limits = math.perm(chip.linked, width), _LAYOUT_LIMITS
-    most = next((limit for largest, limit in limits.items() if size <= largest), 0)
-    is_sparse = chip.linked <= _SPARSE_SITES and max(map(len, chip.neighbours.values()), default=0) <= _SPARSE_DEGREE
-    if is_sparse and width <= _SPARSE_QUBITS and not _held_sites(problem):
-        most = max(most, _SPARSE_LIMIT)
-    if gates > most:
-        limit = f"the limit there is {most} blocks" if most else "that is too many qubits there"
-        raise QirError(
-            f"{gates} two-qubit blocks on {width} qubits are too much to solve exactly on this device: {limit}",
-            hint="the limits reach 10 qubits and 15 blocks on a line (see docs/paper.md); auto takes any size",
-        )
-
-
-def fewest_swaps(problem: Problem, waits_for: Sequence[int], report: Progress | None = None) -> Solution:
-    """Return an optimal route. `waits_for[gate]` is the mask of the earlier gates that must run before it."""
+def fewest_swaps(problem: Problem, dependencies: Iterable[int], report: Progress | None = None) -> Solution:
+    """Return an optimal route. `dependencies` yields for each gate the mask of earlier gates that it waits for."""
+    waits_for = list(islice(dependencies, _LONGEST_MASK))
+    _check_size(problem, any(waits_for))
     qubits, starts, swaps = _placing_order(problem), list[int](), list[Edge]()
     if qubits:
         chip = _smaller_chip(problem, len(qubits))
@@ -56,6 +41,34 @@ def fewest_swaps(problem: Problem, waits_for: Sequence[int], report: Progress | 
     free = iter(sorted(set(range(len(problem.chip.nodes))).difference(site.values())))
     layout = [site[q] if q in site else next(free) for q in range(problem.width)]
     return Solution(layout, _with_gates(problem, waits_for, layout, swaps))
+
+
+def _check_size(problem: Problem, is_ordered: bool) -> None:
+    """Refuse a problem that is past the limit. Only the qubits in two-qubit gates count."""
+    width, gates = len(np.unique(problem.pairs)), len(problem.pairs)
+    if _is_open_line(problem):
+        size, limits = width, _LINE_LIMITS if is_ordered else _COMMUTING_LINE_LIMITS
+    else:
+        size, limits = math.perm(problem.chip.linked, width), _LAYOUT_LIMITS
+    most = next((limit for largest, limit in limits.items() if size <= largest), 0)
+    if 0 < width <= _SPARSE_QUBITS and _stays_close(problem):
+        most = max(most, _SPARSE_LIMIT)
+    if gates > most:
+        limit = f"the limit there is {most} blocks" if most else "that is too many qubits there"
+        raise QirError(
+            f"{gates} two-qubit blocks on {width} qubits are too much to solve exactly on this device: {limit}",
+            hint="the limits reach 10 qubits and 15 commuting blocks on a line (see docs/paper.md); auto has none",
+        )
+
+
+def _stays_close(problem: Problem) -> bool:
+    chip, partners = problem.chip, _partners(problem)
+    is_sparse = chip.linked <= _SPARSE_SITES and max(map(len, chip.neighbours.values())) <= _SPARSE_DEGREE
+    return is_sparse and not _held_sites(problem) and len(depth_first([min(partners)], partners)) == len(partners)
+
+
+def _partners(problem: Problem) -> dict[int, list[int]]:
+    return neighbour_lists(np.unique(problem.pairs).tolist(), problem.pairs.tolist())
 
 
 def _is_open_line(problem: Problem) -> bool:
@@ -78,13 +91,9 @@ def _smaller_chip(problem: Problem, width: int) -> Chip:
 
 def _placing_order(problem: Problem) -> list[int]:
     """Order the qubits in gates so that the bounds bite early: pinned ones, then those with most partners placed."""
-    partners: dict[int, set[int]] = {}
-    for a, b in problem.pairs.tolist():
-        partners.setdefault(a, set()).add(b)
-        partners.setdefault(b, set()).add(a)
-    order: list[int] = []
+    partners, order = _partners(problem), list[int]()
     while rest := [q for q in partners if q not in order]:
-        order.append(max(rest, key=lambda q: (q in problem.pinned, len(partners[q] & {*order}), len(partners[q]))))
+        order.append(max(rest, key=lambda q: (q in problem.pinned, len({*partners[q]} & {*order}), len(partners[q]))))
     return order
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 import attrs
@@ -135,23 +135,19 @@ def route_through_subgraphs(job: RoutingJob) -> Route:
 
 def route_exactly(job: RoutingJob) -> Route:
     """Return the route with the fewest SWAPs that keeps the precedence graph, and the candidate if there is one."""
-    from qir.plugins.paper._exact import check_size, fewest_swaps
+    from qir.plugins.paper._exact import fewest_swaps
 
     posed = Posed(job)
-    check_size(posed.problem)
-    waits_for = _dependencies(posed)
-    for gates in posed.sets if job.candidate else ():
-        for gate in gates:
-            waits_for[gate] |= (1 << gates[0]) - 1
-    return posed.route(fewest_swaps(posed.problem, waits_for, job.report))
+    return posed.route(fewest_swaps(posed.problem, _dependencies(posed), job.report))
 
 
-def _dependencies(posed: Posed) -> list[int]:
-    """Return for each gate the mask of those that it waits for, also by way of blocks that need no edge."""
+def _dependencies(posed: Posed) -> Iterator[int]:
+    """Yield for each gate the mask of those that it waits for: in earlier rounds, or by way of any blocks."""
+    round_start = [gates[0] if posed.job.candidate else 0 for gates in posed.sets for _ in gates]
     group_now: dict[int, int] = {}
     before: dict[int, int] = {}
     so_far: dict[int, int] = {}
-    waits_for: list[int] = []
+    gate = 0
     for block in posed.job.order:
         mask = 0
         for wire, group in zip(block.wires, block.groups, strict=True):
@@ -159,8 +155,7 @@ def _dependencies(posed: Posed) -> list[int]:
                 group_now[wire], before[wire] = group, so_far.get(wire, 0)
             mask |= before[wire]
         if block.needs_edge:
-            waits_for.append(mask)
-            mask |= 1 << len(waits_for) - 1
+            yield mask | ((1 << round_start[gate]) - 1)
+            mask, gate = mask | 1 << gate, gate + 1
         for wire in block.wires:
             so_far[wire] = so_far.get(wire, 0) | mask
-    return waits_for

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from qir.plugins.paper._chip import Problem, Solution
-from qir.plugins.paper._exact import check_size, fewest_swaps
+from qir.plugins.paper._exact import fewest_swaps
 from qir.plugins.paper._graphs import checked_count, layer_problem
 from qir.plugins.paper._strategies import MOST_REPETITIONS
 from qir.plugins.paper._subgraph import route_by_subgraphs
@@ -74,12 +74,7 @@ def exact(graph: Any, device: Any = None) -> Plan:
     >>> exact([(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)]).swaps
     3
     """
-
-    def solve(problem: Problem, _: object) -> Solution:
-        check_size(problem)
-        return fewest_swaps(problem, [0] * len(problem.pairs))
-
-    return _plan(graph, device, solve)
+    return _plan(graph, device, lambda problem, _: fewest_swaps(problem, [0] * len(problem.pairs)))
 
 
 def forward_and_backward(plan: Plan, layers: int) -> Plan:

@@ -50,7 +50,7 @@ class Seating:
     @cached_property
     def _path(self) -> list[int]:
         seeds = trial_seeds(_PATH_TRIES, 0)
-        return self._seats(lambda edges: longest_path_found(len(self._chip.nodes), as_pairs(edges), seeds))
+        return self._seats(lambda edges: longest_path_found(len(self._chip.nodes), as_pairs(edges), seeds), 0)
 
     @cached_property
     def _matching(self) -> list[int]:
@@ -61,10 +61,10 @@ class Seating:
             matched = nx.max_weight_matching(nx.Graph(edges), maxcardinality=True)
             return [*chain(*sorted(map(sorted, matched), key=lambda edge: sorted(rank[site] for site in edge)))]
 
-        return self._seats(central_first)
+        return self._seats(central_first, self._loose % 2)
 
-    def _seats(self, find: Callable[[list[tuple[int, int]]], list[int]]) -> list[int]:
-        """Look for seats in a region round the centre, and widen it until they are enough for the loose qubits."""
+    def _seats(self, find: Callable[[list[tuple[int, int]]], list[int]], standing: int) -> list[int]:
+        """Look for seats in a region round the centre, and widen it until only `standing` loose qubits lack one."""
         if self._chip.wiring.is_line and self._free == list(range(len(self._free))):
             return self._free
         size, seats = self._loose, list[int]()
@@ -72,7 +72,7 @@ class Seating:
             region = set(self._free[:size])
             edges = [edge for edge in self._chip.edges if region.issuperset(edge)]
             seats = find(edges) if edges else []
-            if len(seats) >= self._loose - 1 or size >= len(self._free):
+            if len(seats) >= self._loose - standing or size >= len(self._free):
                 break
             size += 1 + size // 4
         return seats
