@@ -2,60 +2,89 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from qir.plugins._search.anneal_kernel import Cooling
-from qir.plugins._search.anneal_pass import MOST_LAYERS, anneal_pass, at_rest
+from qir.plugins._search.anneal_pass import MOST_LAYERS, Annealed, anneal_pass, at_rest
 from qir.plugins._search.beam import finished
+from qir.plugins._search.fitting import path_of
 from qir.plugins._search.plan import Plan, best_of
 from qir.plugins._search.problem import Problem
 
-# For each effort: the moves for each gate in one run, the most in one run, and each run's share of the usual layers.
-_RUNS = {
-    "fast": (1_500, 3_000_000, (1.15, 1.35)),
-    "default": (14_000, 4_000_000, (1.0, 1.15, 1.05, 1.3)),
-    "high": (60_000, 20_000_000, (0.9, 1.0, 1.1, 1.2, 1.0, 1.3)),
+
+class _Budget(NamedTuple):
+    moves_per_gate: int  # over all runs, where a qubit has three partners
+    most_moves: int
+    placement_moves: int  # for each qubit, in each run
+    stretches: tuple[float, ...]  # each run's layers, as a multiple of the fewest that usually suffice
+
+
+_BUDGETS = {
+    "fast": _Budget(4_000, 12_000_000, 500, (1.4, 1.7)),
+    "default": _Budget(70_000, 20_000_000, 2_500, (1.25, 1.55, 1.1, 1.4)),
+    "high": _Budget(500_000, 140_000_000, 6_000, (1.25, 1.55, 1.1, 1.4, 1.25, 1.7)),
 }
-_PLACEMENT_MOVES = {"fast": 800, "default": 3_000, "high": 6_000}
-_UNMERGED = {"cx": 2 / 3, "fidelity": 2 / 3, "depth": 0.5, "swaps": 0.05}
+_UNMERGED = {"cx": 2 / 3, "fidelity": 2 / 3, "swaps": 0.05}
+_DENSE = 8
+_MOST_CUTS = 8
 
 
 def anneal(problem: Problem, share: float = 1.0) -> Plan:
-    """Route a problem whose nodes all commute, with a share of the effort's moves."""
-    per_gate, most, stretches = _RUNS[problem.effort]
-    moves = int(share * min(per_gate * len(problem.pairs), most))
+    """Route a problem whose nodes all commute, with a share of the effort's moves.
+
+    A move costs more the more partners a qubit has, so a dense layer gets fewer moves, in fewer runs.
+    """
+    budget, partners = _BUDGETS[problem.effort], 2 * len(problem.pairs) / problem.busy
+    stretches = budget.stretches[: 2 if partners > _DENSE else None]
+    moves = min(budget.moves_per_gate * len(problem.pairs), budget.most_moves) / max(partners / 4.5, 1) ** 1.3
     search = _shallowest if problem.objective == "depth" else _cheapest
-    trials = [partial(search, problem, trial, stretch, moves) for trial, stretch in enumerate(stretches)]
-    return best_of(problem.trials.run("annealing", trials))
+    each = int(share * moves / len(stretches))
+    trials: list[Callable[[], Plan | None]] = [
+        partial(search, problem, trial, stretch, each) for trial, stretch in enumerate(stretches)
+    ]
+    if problem.objective == "depth" and not problem.is_anchored and (problem.is_line or partners > _DENSE):
+        trials += [partial(_shortest_network, problem, trial, each // 8) for trial in range(2)]
+    return best_of(filter(None, problem.trials.run("annealing", trials)))
 
 
 def _cooling(problem: Problem, moves: int) -> Cooling:
-    squeezed = 0.6 if problem.objective == "depth" else 0.0
-    return Cooling(moves, 0.4, 0.12, 0.9, 1.8, 0.3, _UNMERGED[problem.objective], squeezed)
+    if problem.objective == "depth":
+        return Cooling(moves, 0.65, 0.16, 1.5, 3.0, 0.3, unmerged=0.9, squeezed=0.9, most_hope=4.5)
+    return Cooling(
+        moves=moves,
+        hot=0.43,
+        cold=0.13,
+        first_pull=0.65,
+        last_pull=1.5,
+        growth=0.15,
+        unmerged=_UNMERGED[problem.objective],
+        squeezed=0.0,
+        most_hope=2.2,
+    )
 
 
-def _start(problem: Problem, rng: np.random.Generator) -> tuple[np.ndarray, float]:
-    """Return a static placement, and the layers that such a one usually needs.
+def _first_lines(problem: Problem, stretch: float, rng: np.random.Generator) -> np.ndarray:
+    """Return a static placement, at rest over as many layers as such a one usually needs, stretched.
 
     That is about four for each edge by which the average gate is too long, and more where a qubit has many partners.
+    On a line, no graph needs more layers than it has qubits.
     """
-    moves = _PLACEMENT_MOVES[problem.effort] * problem.qubits
+    moves = _BUDGETS[problem.effort].placement_moves * problem.qubits
     place = problem.placement(problem.plain_pulls, moves, rng, 1.3)
     gaps = problem.chip.distance[place[problem.pairs[:, 0]], place[problem.pairs[:, 1]]] - 1
-    partners = np.diff(problem.plain_pulls.first)
-    usual = gaps.mean() * (3.2 + 0.22 * min(partners.max(), 30))
-    longest = gaps.max() * (0.6 if problem.is_anchored else 0.35)
-    sweep = np.count_nonzero(partners) * (1.0 if np.diff(problem.chip.first).max() <= 2 else 1.4)
-    return place, max(min(usual, sweep), longest, 2.0)
+    usual = gaps.mean() * (3.2 + 0.22 * min(np.diff(problem.plain_pulls.first).max(), 30))
+    sweep = problem.busy * (1.0 if problem.is_line else 1.3)
+    least = gaps.max() * (0.6 if problem.is_anchored else 0.35)
+    return at_rest(place, min(int(max(min(usual, sweep), least, 1.8) * stretch + 0.8), MOST_LAYERS))
 
 
 def _cheapest(problem: Problem, trial: int, stretch: float, moves: int) -> Plan:
     rng = problem.rng(1, trial)
-    place, usual = _start(problem, rng)
-    lines = at_rest(place, min(int(usual * stretch + 0.8), MOST_LAYERS))
-    moves = int(moves / max(1, lines.shape[1] * len(problem.pairs) / len(np.unique(problem.pairs)) / 60) ** 0.7)
+    lines = _first_lines(problem, stretch, rng)
     result = anneal_pass(problem, lines, _cooling(problem, moves), int(rng.integers(1 << 62)))
     return finished(problem, result.start, result.swaps)
 
@@ -63,10 +92,9 @@ def _cheapest(problem: Problem, trial: int, stretch: float, moves: int) -> Plan:
 def _shallowest(problem: Problem, trial: int, stretch: float, moves: int) -> Plan:
     """Cut layers off a solution and anneal it again, for as long as every gate can still be served."""
     rng = problem.rng(1, trial)
-    place, usual = _start(problem, rng)
-    lines, plans = at_rest(place, min(int(usual * stretch + 0.8), MOST_LAYERS)), []
+    lines, plans = _first_lines(problem, 0.75 * stretch, rng), []
     cooling, failures = _cooling(problem, moves // 2), 0
-    for attempt in range(7):
+    for attempt in range(_MOST_CUTS):
         result = anneal_pass(problem, lines, cooling, int(rng.integers(1 << 62)))
         plans.append(finished(problem, result.start, result.swaps))
         lines, layers = result.lines, result.lines.shape[1] - 1
@@ -76,6 +104,26 @@ def _shallowest(problem: Problem, trial: int, stretch: float, moves: int) -> Pla
             lines = lines[:, step:] if attempt % 2 and not problem.is_anchored else lines[:, :-step]
         elif failures > attempt and layers + step <= MOST_LAYERS:
             lines = np.concatenate([lines, np.repeat(lines[:, -1:], step, axis=1)], axis=1)
-        elif failures > 2:
+        elif failures > 1:
             break
     return best_of(plans)
+
+
+def _shortest_network(problem: Problem, trial: int, moves: int) -> Plan | None:
+    """Anneal only the start of an odd-even network, to serve every gate in as few of its layers as can be."""
+    path, rng = path_of(problem, problem.busy), problem.rng(3, trial)
+    if path is None or len(path) > MOST_LAYERS:
+        return None
+    busy, layout = np.unique(problem.pairs), problem.pin.copy()
+    layout[busy] = path
+    lines, position = at_rest(problem.filled(layout), len(path)), np.arange(len(path))
+    for layer in range(len(path)):
+        position = np.clip(position + np.where((position + layer + trial) % 2, -1, 1), 0, len(path) - 1)
+        lines[busy, layer + 1] = path[position]
+    cooling = Cooling(moves, 0.6, 0.15, 1.0, 1.0, 0.1, unmerged=0.02, squeezed=0.0, most_hope=3.0, relabels=16)
+    best, failed = Annealed(lines, 0), 0
+    while (served := best.lines.shape[1] - 1) > failed + 1:
+        layers = served - max(1, (served - failed) // 3)
+        result = anneal_pass(problem, best.lines[:, : layers + 1], cooling, int(rng.integers(1 << 62)))
+        best, failed = (best, layers) if result.unserved else (result, failed)
+    return finished(problem, best.start, best.swaps)

@@ -8,7 +8,6 @@ gates of those two are scored again.
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +21,7 @@ MERGED, IDLE, SQUEEZED = 1, 2, 3
 TIME_BITS = 12
 _TIME_MASK = (1 << TIME_BITS) - 1
 _STAGES = 128
+LUCKY_DRAWS = 4096
 
 
 class Gates(NamedTuple):
@@ -38,6 +38,9 @@ class Lines(NamedTuple):
     service: np.ndarray  # [gate]
     proposed: np.ndarray  # [gate]
     weight: np.ndarray  # [gate] grows while it stays unserved
+    pull: np.ndarray  # [gate] the cost of each edge by which its tokens stay apart
+    owed: np.ndarray  # [token] the cost of its gates
+    luck: np.ndarray  # quantiles of the exponential distribution
     best: np.ndarray  # the best lines seen that serve every gate
 
 
@@ -45,22 +48,26 @@ class Cooling(NamedTuple):
     moves: int
     hot: float
     cold: float
-    first_pull: float  # the cost of each edge by which a gate's tokens stay apart
+    first_pull: float
     last_pull: float
     growth: float  # of an unserved gate's weight, for each stage of the second half
     unmerged: float  # the cost of a gate with no SWAP of its own
     squeezed: float  # the further cost if it has no idle layer either
+    most_hope: float  # a move that loses more than this is refused without looking for what it gains
+    relabels: int = 1  # of every 16 moves, how many exchange two whole lines and leave the SWAPs alone
 
 
 @helper
 def _service(place: np.ndarray, distance: np.ndarray, u: int, v: int, first: int, last: int) -> int:
-    best = 1 << 40
+    """Return the pair's best service between two times. Unsigned indices spare the check for negative ones."""
+    best, layers = 1 << 40, place.shape[1] - 2
     for t in range(first, last + 1):
-        p, r = place[u, t], place[v, t]
+        p, r = place[np.uint32(u), np.uint32(t)], place[np.uint32(v), np.uint32(t)]
         level = distance[p, r] + 2
         if level == SQUEEZED:
-            idle = place[u, t + 1] == p and place[v, t + 1] == r and t < place.shape[1] - 2
-            level = MERGED if place[u, t + 1] == r else IDLE if idle else SQUEEZED
+            if place[u, t + 1] == r:
+                return MERGED << TIME_BITS | t
+            level -= (place[u, t + 1] == p) & (place[v, t + 1] == r) & (t < layers)
         best = min(best, level << TIME_BITS | t)
     return best
 
@@ -105,58 +112,62 @@ def _interval(place: np.ndarray, distance: np.ndarray, a: int, b: int, t: int, b
 
 
 @helper
-def _hope(gates: Gates, lines: Lines, cooling: Cooling, pull: float, token: int) -> float:
-    """Return the most that a token's gates could give back."""
-    total = 0.0
-    for i in range(gates.first[token], gates.first[token + 1]):
-        total += _penalty(lines.service[gates.gate[i]], cooling, pull * lines.weight[gates.gate[i]])
-    return total
-
-
-@helper
 def _rescore(
     distance: np.ndarray,
     gates: Gates,
     lines: Lines,
     cooling: Cooling,
-    pull: float,
     a: int,
     b: int,
-    first: int,
-    last: int,
-    allowed: float,
+    begin: int,
+    end: int,
+    witnessed: bool,
+    slack: float,
 ) -> float:
-    """Propose new services for the gates of a and b. Return what is left of `allowed`, stopping once that is < 0."""
+    """Propose services for the gates of a and b whose witness is, or is not, between begin and end.
+
+    Only the former can get worse, and the latter need only that interval searched. Return the slack less the change
+    in cost, stopping as soon as that is negative.
+    """
     for side in range(2):
         token = b if side else a
         for i in range(gates.first[token], gates.first[token + 1]):
             g, partner = gates.gate[i], gates.partner[i]
-            service = lines.service[g]
-            if side and partner == a:
-                allowed -= _penalty(service, cooling, pull * lines.weight[g])
+            old = lines.service[g]
+            if (begin <= old & _TIME_MASK <= end) != witnessed or (side and partner == a):
                 continue
-            begin, end = max(first - 1, 0), last
-            if begin <= service & _TIME_MASK <= end:
-                service, begin, end = 1 << 40, 0, lines.place.shape[1] - 2
-            if service >> TIME_BITS != MERGED:
-                service = min(service, _service(lines.place, distance, token, partner, begin, end))
-            lines.proposed[g] = service
-            allowed -= _penalty(service, cooling, pull * lines.weight[g])
-            if allowed < 0:
-                return allowed
-    return allowed
+            if witnessed:
+                new = _service(lines.place, distance, token, partner, np.int64(0), lines.place.shape[1] - 2)
+            else:
+                new = (
+                    old
+                    if old >> TIME_BITS == MERGED
+                    else min(old, _service(lines.place, distance, token, partner, begin, end))
+                )
+            lines.proposed[g] = new
+            slack -= _penalty(new, cooling, lines.pull[g]) - _penalty(old, cooling, lines.pull[g])
+            if witnessed and slack < 0:
+                return slack
+    return slack
 
 
 @helper
-def _accept(gates: Gates, lines: Lines, token: int, first: int, last: int) -> None:
+def _accept(gates: Gates, lines: Lines, cooling: Cooling, token: int, first: int, last: int) -> None:
     for i in range(gates.first[token], gates.first[token + 1]):
-        lines.service[gates.gate[i]] = lines.proposed[gates.gate[i]]
+        g = gates.gate[i]
+        if lines.proposed[g] != lines.service[g]:
+            change = _penalty(lines.proposed[g], cooling, lines.pull[g]) - _penalty(
+                lines.service[g], cooling, lines.pull[g]
+            )
+            lines.owed[token] += change
+            lines.owed[gates.partner[i]] += change
+            lines.service[g] = lines.proposed[g]
     for t in range(first, last + 1):
         lines.token[t, lines.place[token, t]] = token
 
 
 @helper
-def _sweep(chip: Chip, gates: Gates, lines: Lines, cooling: Cooling, heat: float, pull: float, state: int) -> int:
+def _sweep(chip: Chip, gates: Gates, lines: Lines, cooling: Cooling, heat: float, state: int) -> int:
     """Try one stage's moves, and return the random generator's new state."""
     place, distance, layers = lines.place, chip.distance, lines.place.shape[1] - 2
     for _ in range(cooling.moves // _STAGES + 1):
@@ -169,20 +180,37 @@ def _sweep(chip: Chip, gates: Gates, lines: Lines, cooling: Cooling, heat: float
         site = place[a, t]
         choice = (bits >> 24 & 0x3FF) * (chip.first[site + 1] - chip.first[site]) >> 10
         b = np.int64(lines.token[t, chip.neighbour[chip.first[site] + choice]])
-        first, last, change = _interval(place, distance, a, b, t, bits) if bits >> 20 & 15 else (0, layers, 0)
+        first, last, change = (
+            _interval(place, distance, a, b, t, bits) if bits >> 20 & 15 >= cooling.relabels else (0, layers, 0)
+        )
         if first > last or (first == 0 and (gates.fixed[a] or gates.fixed[b])):
             continue
-        allowed = -heat * math.log(((state >> 40 & 0xFFFFFF) + 1) / 2**24) - change
-        allowed += _hope(gates, lines, cooling, pull, a) + _hope(gates, lines, cooling, pull, b)
-        if allowed < 0:
+        hope = min(lines.owed[a] + lines.owed[b], cooling.most_hope) + 1e-9
+        slack = hope - change + heat * lines.luck[state >> 40 & (LUCKY_DRAWS - 1)]
+        if slack < 0:
             continue
         _exchange(place, a, b, first, last)
-        if _rescore(distance, gates, lines, cooling, pull, a, b, first, last, allowed) < 0:
+        for witnessed in range(1, -1, -1):
+            slack = _rescore(distance, gates, lines, cooling, a, b, max(first - 1, 0), last, witnessed == 1, slack)
+            if slack < 0:
+                break
+        if slack < hope:
             _exchange(place, a, b, first, last)
         else:
-            _accept(gates, lines, a, first, last)
-            _accept(gates, lines, b, first, last)
+            for side in range(2):
+                _accept(gates, lines, cooling, b if side else a, first, last)
     return state
+
+
+@helper
+def _reweigh(gates: Gates, lines: Lines, cooling: Cooling, done: float) -> None:
+    for g in range(len(lines.weight)):
+        lines.weight[g] += cooling.growth * (done > 0.5 and lines.service[g] >> TIME_BITS > SQUEEZED)
+        lines.pull[g] = lines.weight[g] * (cooling.first_pull + (cooling.last_pull - cooling.first_pull) * done)
+    for token in range(len(lines.owed)):
+        lines.owed[token] = 0
+        for i in range(gates.first[token], gates.first[token + 1]):
+            lines.owed[token] += _penalty(lines.service[gates.gate[i]], cooling, lines.pull[gates.gate[i]])
 
 
 @helper
@@ -209,11 +237,9 @@ def anneal(chip: Chip, gates: Gates, lines: Lines, cooling: Cooling, seed: int, 
         if stop[0]:
             break
         done = stage / (_STAGES - 1)
-        for g in range(len(lines.weight) if done > 0.5 else 0):
-            lines.weight[g] += cooling.growth * (lines.service[g] >> TIME_BITS > SQUEEZED)
+        _reweigh(gates, lines, cooling, done)
         heat = cooling.hot * (cooling.cold / cooling.hot) ** done
-        pull = cooling.first_pull + (cooling.last_pull - cooling.first_pull) * done
-        state = _sweep(chip, gates, lines, cooling, heat, pull, state)
+        state = _sweep(chip, gates, lines, cooling, heat, state)
         cost = _cost_if_served(lines, cooling)
         if cost < least:
             least = cost

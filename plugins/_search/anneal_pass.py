@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qir.plugins._search.anneal_kernel import SQUEEZED, TIME_BITS, Cooling, Gates, Lines, anneal
+from qir.plugins._search.anneal_kernel import LUCKY_DRAWS, SQUEEZED, TIME_BITS, Cooling, Gates, Lines, anneal
 from qir.plugins._search.chip import grouped
 from qir.plugins._search.problem import Problem
 from qir.plugins._search.trials import Stopped
 
 MOST_LAYERS = (1 << TIME_BITS) - 2
+_LUCK = -np.log((np.arange(LUCKY_DRAWS) + 0.5) / LUCKY_DRAWS).astype(np.float32)
 
 
 class Annealed(NamedTuple):
@@ -45,7 +46,17 @@ def anneal_pass(problem: Problem, start: np.ndarray, cooling: Cooling, seed: int
     place = np.ascontiguousarray(np.concatenate([start, start[:, -1:]], axis=1), np.uint16)
     token = np.ascontiguousarray(np.argsort(start, axis=0).T, np.uint16)
     service, proposed = np.zeros((2, len(pairs)), np.int64)
-    lines = Lines(place, token, service, proposed, np.ones(len(pairs)), place.copy())
+    lines = Lines(
+        place,
+        token,
+        service,
+        proposed,
+        np.ones(len(pairs)),
+        np.zeros(len(pairs)),
+        np.zeros(len(place)),
+        _LUCK,
+        place.copy(),
+    )
     served = anneal(problem.chip, gates, lines, cooling, seed, problem.trials.stop)
     if problem.trials.stop[0]:
         raise Stopped

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qir.plugins._search.beam_pass import Outcome, Setting, beam_pass
+from qir.plugins._search.graph import SWAP_CX, U, V
 from qir.plugins._search.placement import Pulls, distinct_pairs, pulls_of
 from qir.plugins._search.plan import Plan, best_of, realise
 from qir.plugins._search.problem import Problem
@@ -36,13 +37,15 @@ _RECIPES = (
 )
 _FIRST_WIDTH = 3
 _WIDEST = 256
-_FIRST_TRIALS = 4
-_MOST_TRIALS = 64
-# The work allowed, for each node and in all: about nanoseconds of one core.
-_WORK = {"fast": (30_000, 1_000_000), "default": (350_000, 10_000_000), "high": (2_400_000, 80_000_000)}
-_PASS_OVERHEAD = 100_000
-_PLACEMENT_MOVES = 600
-_WORK_OF_A_MOVE = 40
+_MOST_TRIALS = 96
+_LONG_CIRCUIT = 5000
+# The work allowed, for each node and in all. A unit is about 10 ns of one core.
+_WORK = {"fast": (4_000, 200_000), "default": (45_000, 2_000_000), "high": (360_000, 16_000_000)}
+_WORK_OF_A_CALL = 25_000
+_PLACEMENT_MOVES = {"fast": 200, "default": 600, "high": 1000}
+_WORK_OF_A_MOVE = 7
+# After the first passes: the fraction of them that each stage goes on with, and its share of the work.
+_FIRST_SHARE = 0.35
 _STAGES = ((0.5, 0.17), (0.25, 0.17), (0.12, 0.16), (0.0, 0.15))
 _DEPTH_WEIGHTS = {"depth": (0.5, 1.0, 0.25), "fidelity": (0.02,), "cx": (0.0,), "swaps": (0.0,)}
 
@@ -60,42 +63,52 @@ def search(problem: Problem, share: float = 1.0) -> Plan:
     """Route any problem, with a share of the effort's work. Work is counted, not timed, so results repeat."""
     per_node, base = _WORK[problem.effort]
     nodes = len(problem.ends)
-    budget = share * (base + per_node * nodes / (1 + nodes / 2000) ** 0.3)
-    width = _FIRST_WIDTH if nodes < 5000 or problem.effort != "fast" else 1
-    trials = [partial(_first_pass, problem, i, width) for i in range(_MOST_TRIALS)]
-    first = _FIRST_TRIALS if nodes < 5000 else 2
-    pool = problem.trials.run("placing", trials[:first])
-    work = sum(entry.outcome.work for entry in pool) / (first * width)
-    trial_work = work * width + 2 * _PASS_OVERHEAD + _PLACEMENT_MOVES * _WORK_OF_A_MOVE * problem.qubits
-    if len(problem.pin) and (problem.pin >= 0).all():
-        count = len(_RECIPES)
-    else:
-        count = _MOST_TRIALS
-    pool += problem.trials.run("placing", trials[first : min(count, 2 * int(0.35 * budget / trial_work / 2))])
-    count, saved = len(pool), 0.0
+    budget = share * (base + per_node * nodes) * (1 if problem.objective == "cx" else 1.5)
+    pool = _first_passes(problem, _FIRST_SHARE * budget)
+    count, width, saved = len(pool), pool[0].width, 0.0
     for stage, (fraction, part) in enumerate(_STAGES):
-        pool.sort(key=lambda entry: entry.outcome.score)
-        chosen = pool[: 2 * max(1, round(fraction * count / 2))]
-        work = sum(entry.outcome.work / entry.width for entry in chosen)
+        chosen = sorted(pool, key=_score)[: 2 * max(1, round(fraction * count / 2))]
         saved += part * budget
-        affordable = min(int((saved - len(chosen) * _PASS_OVERHEAD) / max(work, 1)), _WIDEST)
-        if affordable >= width or (stage == 0 and not problem.is_anchored):
-            width, saved = max(affordable, width), 0.0
-            turn = stage < len(_STAGES) - 1 and not problem.is_anchored
+        affordable = int((saved - len(chosen) * _WORK_OF_A_CALL) / sum(e.outcome.work / e.width + 1 for e in chosen))
+        turn = stage < len(_STAGES) - 1 and not problem.is_anchored
+        if affordable >= (width if turn else 1.5 * width) or (stage == 0 and turn and nodes < _LONG_CIRCUIT):
+            width, saved = min(max(affordable, min(width, 2)), _WIDEST), 0.0
             pool += problem.trials.run("routing", [partial(_next_pass, problem, e, turn, width) for e in chosen])
-    pool.sort(key=lambda entry: entry.outcome.score)
-    finalists = pool[: 8 if problem.objective == "depth" else 1 if problem.effort == "fast" else 3]
-    return best_of(_plan(problem, entry) for entry in finalists)
+    finalists = 1 if problem.effort == "fast" else 3 if problem.objective in ("cx", "swaps") else 8
+    return best_of(_plan(problem, entry) for entry in sorted(pool, key=_score)[:finalists])
+
+
+def _score(entry: _Entry) -> float:
+    return entry.outcome.score
+
+
+def _first_passes(problem: Problem, budget: float) -> list[_Entry]:
+    """Run two trials to learn what one costs, then as many more as the budget allows."""
+    width = 1 if problem.effort == "fast" and len(problem.ends) > _LONG_CIRCUIT else _FIRST_WIDTH
+    most = len(_RECIPES) if (problem.pin >= 0).all() else _MOST_TRIALS
+    trials = [partial(_first_pass, problem, trial, width) for trial in range(most)]
+    pool = problem.trials.run("placing", trials[:2])
+    placing = _PLACEMENT_MOVES[problem.effort] * problem.busy * _WORK_OF_A_MOVE + 2 * _WORK_OF_A_CALL
+    pairs = int(budget / sum(entry.outcome.work + placing for entry in pool))
+    least = 1 if problem.effort == "fast" or len(problem.ends) > _LONG_CIRCUIT else 3
+    return pool + problem.trials.run("placing", trials[2 : 2 * max(pairs, least)])
 
 
 def finished(problem: Problem, place: np.ndarray, swaps: np.ndarray) -> Plan:
     """Return the plan of some SWAPs, with whatever they leave unserved routed after them."""
     plan, unserved = realise(problem, place, swaps)
-    if not len(unserved):
-        return plan
-    rest = problem.part(unserved, plan.end)
-    more = beam_pass(rest, rest.filled(plan.end), _RECIPES[0].setting, 4 if len(unserved) < 200 else 1).swaps
-    return realise(problem, problem.filled(plan.start), np.concatenate([plan.swaps, more]))[0]
+    if len(unserved):
+        rest = problem.part(unserved, plan.end)
+        width = 4 if len(unserved) < 200 else 1
+        plan = _extended(plan, beam_pass(rest, rest.filled(plan.end), _RECIPES[0].setting, width).swaps)
+    # A last block that is cheaper with a SWAP than without, as three CX that make one are, gets that SWAP.
+    gainers = plan.end[problem.table[problem.table[:, SWAP_CX] < 0][:, [U, V]]]
+    gainers = gainers[problem.chip.distance[gainers[:, 0], gainers[:, 1]] == 1]
+    return _extended(plan, gainers) if len(gainers) and problem.objective != "swaps" else plan
+
+
+def _extended(plan: Plan, swaps: np.ndarray) -> Plan:
+    return realise(plan.problem, plan.problem.filled(plan.start), np.concatenate([plan.swaps, swaps]))[0]
 
 
 def _first_pass(problem: Problem, trial: int, width: int) -> _Entry:
@@ -104,7 +117,9 @@ def _first_pass(problem: Problem, trial: int, width: int) -> _Entry:
     setting = recipe.setting._replace(depth_weight=depth_weights[trial % len(depth_weights)])
     backward = not problem.is_anchored and bool((trial + trial // len(_RECIPES)) % 2)
     directed = problem.reversed if backward else problem
-    place = problem.placement(_pulls(directed, recipe), _PLACEMENT_MOVES * problem.qubits, problem.rng(0, trial))
+    place = problem.placement(
+        _pulls(directed, recipe), _PLACEMENT_MOVES[problem.effort] * problem.busy, problem.rng(0, trial)
+    )
     return _Entry(beam_pass(directed, place, setting, width), backward, setting, width)
 
 

@@ -378,7 +378,11 @@ def _expand(
     for w in range(len(active)):
         entries = outlook.first[w + 1] - outlook.first[w]
         key += _mix(w, wire[s, w, PLACE]) if entries else 0
-        scratch.cursor[WORK] += 2 + entries + active[w] * (20 + 4 * entries)
+        scratch.cursor[WORK] += (
+            3
+            + entries // 2
+            + active[w] * (12 + entries) * (chip.first[wire[s, w, PLACE] + 1] - chip.first[wire[s, w, PLACE]])
+        )
     for a in range(len(active)):
         if active[a] == 0:
             continue
@@ -534,15 +538,3 @@ def trace(log: np.ndarray, entry: int, place: np.ndarray, token: np.ndarray, swa
         p, r = swaps[i, 0], swaps[i, 1]
         place[token[p]], place[token[r]], token[p], token[r] = r, p, token[r], token[p]
     return begin
-
-
-@kernel
-def measure_tails(graph: Graph, height: np.ndarray, levels: np.ndarray, tail: np.ndarray) -> None:
-    """Find each node's levels to the end, and each group's time to the end, which is at least its members' sum."""
-    node = graph.node
-    for b in range(len(node) - 1, -1, -1):
-        g, h = node[b, GROUP_U], node[b, GROUP_V]
-        height[b] = max(levels[g + 1], levels[h + 1]) + (node[b, BLOCK] >= 0)
-        levels[g], levels[h] = max(levels[g], height[b]), max(levels[h], height[b])
-        after = max(tail[g + 1], tail[h + 1])
-        tail[g], tail[h] = max(tail[g], after) + node[b, LENGTH], max(tail[h], after) + node[b, LENGTH]

@@ -102,8 +102,7 @@ def _outlook(problem: Problem, setting: Setting) -> kernel.Outlook:
     nodes = len(graph.node)
     gaps = np.arange(chip.reach.max() + 1) / chip.unit - 1
     worth = np.maximum(gaps, 0) ** setting.power + setting.reward
-    height, tail = np.zeros(nodes, np.int32), np.zeros(len(graph.start))
-    kernel.measure_tails(graph, height, np.zeros(len(tail), np.int32), tail)
+    height, tail = problem.outlook
     first, near = np.zeros(problem.qubits + 3, np.int32), np.empty((2 * nodes, 5), np.uint32)
     return kernel.Outlook(
         worth, height, tail * setting.stretch, np.zeros(nodes), np.empty(nodes, np.uint32), first, near

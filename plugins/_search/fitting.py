@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from itertools import count
+
 import numpy as np
 
 from qir.plugins._search.embedding import embed, might_fit
+from qir.plugins._search.graph import BLOCK, SYMMETRIC, U, V
 from qir.plugins._search.placement import Pulls, pulls_of
-from qir.plugins._search.plan import Plan, realise
+from qir.plugins._search.plan import Plan, best_of
 from qir.plugins._search.problem import UNPINNED, Problem
 
 _RESTARTS = {"fast": 40, "default": 80, "high": 300}
@@ -18,7 +22,39 @@ def fit(problem: Problem) -> Plan | None:
     pin = np.full(problem.sites, UNPINNED, np.int32)
     pin[: problem.qubits] = problem.pin
     layout = _embedding(problem, problem.plain_pulls, pin) if len(problem.pairs) else pin
-    return None if layout is None else realise(problem, problem.filled(layout), np.zeros((0, 2), np.int32))[0]
+    return None if layout is None else plan_in_place(problem, problem.filled(layout))
+
+
+def plan_in_place(problem: Problem, place: np.ndarray) -> Plan:
+    """Return the shallower of two orders: as written, and level by level in the order of an edge colouring."""
+    table, layout = problem.table, place[: problem.qubits]
+    is_link = table[:, BLOCK] < 0
+    era, rows = np.cumsum(is_link), np.flatnonzero(~is_link)
+    orders = [rows]
+    if len(rows) and table[:, SYMMETRIC].any():
+        colour = _edge_colours(problem.pairs.tolist())
+        colours = [colour[min(pair), max(pair)] for pair in problem.ends.tolist()]
+        orders.append(rows[np.lexsort((colours, -problem.outlook[0][rows], era[rows]))])
+    steps = (np.column_stack([order, place[table[order, U]], place[table[order, V]], era[order]]) for order in orders)
+    return best_of(Plan(problem, layout, each, layout) for each in steps)
+
+
+def _edge_colours(pairs: list[list[int]]) -> dict[tuple[int, int], int]:
+    """Colour the edges by König's method, which needs no more colours than the greatest degree if no cycle is odd."""
+    partner: dict[int, dict[int, int]] = defaultdict(dict)
+    for a, b in pairs:
+        free_a, free_b = (next(c for c in count() if c not in partner[end]) for end in (a, b))
+        chain = [b]
+        while (onward := partner[chain[-1]].get(free_a if len(chain) % 2 else free_b)) is not None:
+            chain.append(onward)
+        if chain[-1] == a:
+            free_a = next(c for c in count() if c not in partner[a] and c not in partner[b])
+        else:
+            exchanged = {free_a: free_b, free_b: free_a}
+            for end in chain:
+                partner[end] = {exchanged.get(c, c): other for c, other in partner[end].items()}
+        partner[a][free_a], partner[b][free_a] = b, a
+    return {(a, b): c for a, row in partner.items() for c, b in row.items()}
 
 
 def path_of(problem: Problem, length: int) -> np.ndarray | None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qir._ir.blocks import Block
+from qir._kernel import kernel
 from qir.plugins._search.chip import grouped
 
 # The columns of a node. A node on wires U and V is in GROUP_U and GROUP_V there. BLOCK is -1 for a link, which only
@@ -70,3 +71,15 @@ def graph_of(table: np.ndarray, wires: int) -> Graph:
     slots = np.maximum.reduceat(np.diff(first_led), first_group[:-1])
     node[:, SLOT] += (np.cumsum(slots) - slots)[node[:, U]].astype(np.int32)
     return Graph(node, *(a.astype(np.int32) for a in (first_group, start, order // 2)), int(slots.sum()))
+
+
+@kernel
+def measure_tails(graph: Graph, height: np.ndarray, levels: np.ndarray, tail: np.ndarray) -> None:
+    """Find each node's levels to the end, and each group's time to the end, which is at least its members' sum."""
+    node = graph.node
+    for b in range(len(node) - 1, -1, -1):
+        g, h = node[b, GROUP_U], node[b, GROUP_V]
+        height[b] = max(levels[g + 1], levels[h + 1]) + (node[b, BLOCK] >= 0)
+        levels[g], levels[h] = max(levels[g], height[b]), max(levels[h], height[b])
+        after = max(tail[g + 1], tail[h + 1])
+        tail[g], tail[h] = max(tail[g], after) + node[b, LENGTH], max(tail[h], after) + node[b, LENGTH]

@@ -2,41 +2,80 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from qir.plugins._search.beam import finished
 from qir.plugins._search.fitting import path_of
-from qir.plugins._search.plan import Plan, best_of
+from qir.plugins._search.placement import distinct_pairs
+from qir.plugins._search.plan import Plan, best_of, realise
 from qir.plugins._search.problem import Problem
 
 
 def is_dense(problem: Problem) -> bool:
-    """Tell whether most pairs of qubits interact, but each only a few times."""
-    busy = len(np.unique(problem.pairs))
-    return busy > 3 and len(problem.pairs) > 0.35 * busy * (busy - 1) and len(problem.ends) < 1.5 * len(problem.pairs)
+    """Tell whether most pairs of qubits interact, but each only about once."""
+    busy, pairs = problem.busy, len(problem.pairs)
+    return busy > 3 and pairs > 0.35 * busy * (busy - 1) and len(problem.ends) < 1.5 * pairs
 
 
 def network(problem: Problem) -> Plan | None:
     """Return the best of the networks, or None if the device has no path for them or a qubit is pinned.
 
-    Odd-even transposition is the shallowest for gates that all commute. In the wave, each qubit in turn passes all
-    the rest, which is the order of a QFT. SWAPs that serve nothing are dropped.
+    Odd-even transposition is the shallowest for gates that all commute. In the wave, each qubit in turn passes the
+    rest, which is the order of a QFT. SWAPs that serve nothing are dropped.
     """
-    qubits = _by_time(problem)
-    path = None if problem.is_anchored else path_of(problem, len(qubits))
+    path = None if problem.is_anchored else path_of(problem, problem.busy)
     if path is None:
         return None
-    count, layout = len(path), problem.pin.copy()
-    layout[qubits] = path
-    odd_even = [i for layer in range(count) for i in range(layer % 2, count - 1, 2)]
-    wave = [i for moved in range(count - 1) for i in range(count - 1 - moved)]
-    patterns = (np.stack([path[left], path[np.add(left, 1)]], axis=1) for left in (odd_even, wave))
-    return best_of(finished(problem, problem.filled(layout), swaps) for swaps in patterns)
+    attempts = []
+    for directed in (problem, problem.reversed):
+        for line, lefts in _patterns(directed):
+            layout = problem.pin.copy()
+            if directed is problem:
+                layout[line] = path
+            else:
+                # A network reverses its line, so one for the reversed circuit is played backward from the far end.
+                layout[line[::-1]], lefts = path, lefts[::-1]
+            swaps = np.stack([path[lefts], path[np.add(lefts, 1)]], axis=1)
+            attempts.append((len(realise(problem, problem.filled(layout), swaps)[1]), layout, swaps))
+    fewest = min(unserved for unserved, _, _ in attempts)
+    return best_of(finished(problem, problem.filled(at), swaps) for left, at, swaps in attempts if left == fewest)
 
 
-def _by_time(problem: Problem) -> np.ndarray:
-    """Return the qubits that interact, by the mean position of their gates in the circuit."""
-    ends = problem.ends.ravel()
-    count = np.bincount(ends)
+def _patterns(problem: Problem) -> Iterator[tuple[list[int], list[int]]]:
+    """Yield the qubits along the path, and the left position of each SWAP."""
+    turns = _by_time(problem)
+    yield turns, [i for layer in range(len(turns)) for i in range(layer % 2, len(turns) - 1, 2)]
+    line = _with_twins_together(problem, turns)
+    yield line, _wave(line, turns)
+
+
+def _by_time(problem: Problem) -> list[int]:
+    """Return the qubits that interact, by the mean time at which they first meet each partner."""
+    ends = problem.ends
+    _, first_meeting = np.unique(np.sort(ends, axis=1) @ [1 << 32, 1], return_index=True)
+    qubits = ends[first_meeting].ravel()
+    count = np.bincount(qubits)
     busy = np.flatnonzero(count)
-    return busy[np.argsort(np.bincount(ends, np.arange(len(ends)) // 2)[busy] / count[busy], kind="stable")]
+    mean = np.bincount(qubits, np.repeat(first_meeting, 2))[busy] / count[busy]
+    return busy[np.argsort(mean, kind="stable")].tolist()
+
+
+def _with_twins_together(problem: Problem, turns: list[int]) -> list[int]:
+    """Put side by side the pairs that meet twice, as in a QFT's closing reversal: they also end side by side."""
+    pairs, meetings = distinct_pairs(problem.ends)
+    twin = {a: b for pair in pairs[meetings > 1].tolist() for a, b in (pair, pair[::-1])}
+    return list(dict.fromkeys(q for qubit in turns for q in (qubit, twin.get(qubit, qubit))))
+
+
+def _wave(line: list[int], turns: list[int]) -> list[int]:
+    """Each qubit in its turn moves right past all that began on its right."""
+    began, now, lefts = {qubit: i for i, qubit in enumerate(line)}, list(line), []
+    for qubit in turns:
+        i = now.index(qubit)
+        while i + 1 < len(now) and began[now[i + 1]] > began[qubit]:
+            now[i], now[i + 1] = now[i + 1], qubit
+            lefts.append(i)
+            i += 1
+    return lefts

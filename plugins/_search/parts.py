@@ -75,8 +75,9 @@ def route_parts(problem: Problem, parts: list[Part], share: float) -> Plan:
     anchor = 0 if problem.is_anchored else next(i for i, part in enumerate(parts) if part.is_layer)
     if anchor and len(parts[0].rows) > 2 * len(parts[anchor].rows):
         anchor = 0
-    sizes = {problem.part(part.rows).pairs.tobytes(): len(part.rows) for part in parts if part.is_layer}
-    layer_share = share * (max(sizes.values()) / sum(sizes.values())) ** 0.7
+    # A plan that will be played several times is worth a longer search; many different layers must share it.
+    uses = Counter(problem.part(part.rows).pairs.tobytes() for part in parts if part.is_layer)
+    layer_share = share * min(uses.total() / len(uses), 4) ** 0.6 / len(uses) ** 0.5
     plans: list[Plan] = []
     layers: list[Plan] = []
     for part in parts[anchor:]:
@@ -95,8 +96,10 @@ def route_parts(problem: Problem, parts: list[Part], share: float) -> Plan:
 def _route_layer(piece: Problem, share: float) -> Plan:
     if plan := fit(piece):
         return plan
-    rivals = [network(piece)] if is_dense(piece) else []
-    return best_of([anneal(piece, share), *filter(None, rivals)])
+    swept = network(piece) if is_dense(piece) else None
+    if swept and piece.is_line and 2 * len(piece.pairs) == piece.busy * (piece.busy - 1) > 12 * piece.busy:
+        return swept  # On a line, all pairs of many qubits leave annealing next to nothing to find.
+    return best_of([anneal(piece, share), *filter(None, [swept])])
 
 
 def _route_stretch(piece: Problem, share: float) -> Plan:

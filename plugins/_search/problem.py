@@ -9,7 +9,7 @@ import numpy as np
 
 from qir._ir.job import RoutingJob
 from qir.plugins._search.chip import Chip, chip_of
-from qir.plugins._search.graph import BLOCK, LENGTH, MERGED, Graph, U, V, graph_of, node_table
+from qir.plugins._search.graph import BLOCK, LENGTH, MERGED, Graph, U, V, graph_of, measure_tails, node_table
 from qir.plugins._search.placement import Pulls, distinct_pairs, pulls_of, settle
 from qir.plugins._search.trials import Trials
 
@@ -55,6 +55,14 @@ class Problem:
         return graph_of(self.table, self.qubits + 2)
 
     @cached_property
+    def outlook(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each node's levels to the end, and each group's time to the end."""
+        graph = self.graph
+        height, tail = np.zeros(len(graph.node), np.int32), np.zeros(len(graph.start))
+        measure_tails(graph, height, np.zeros(len(tail), np.int32), tail)
+        return height, tail
+
+    @cached_property
     def reversed(self) -> Problem:
         return attrs.evolve(self, table=self.table[::-1])
 
@@ -66,6 +74,16 @@ class Problem:
     @cached_property
     def pairs(self) -> np.ndarray:
         return distinct_pairs(self.ends)[0]
+
+    @cached_property
+    def busy(self) -> int:
+        """How many qubits interact."""
+        return int(np.count_nonzero(np.bincount(self.ends.ravel())))
+
+    @property
+    def is_line(self) -> bool:
+        """Whether no site has more than two neighbours."""
+        return bool(np.diff(self.chip.first).max() <= 2)
 
     @property
     def sites(self) -> int:
@@ -113,7 +131,7 @@ class Problem:
     @cached_property
     def _central_sites(self) -> np.ndarray:
         """The sites round which the qubits can lie closest together."""
-        busy = len(np.unique(self.ends))
+        busy = self.busy
         step = 1 + self.sites // 256
         spread = np.partition(self.chip.reach[::step], busy - 1, axis=1)[:, :busy].sum(axis=1)
         return step * np.flatnonzero(spread <= np.sort(spread)[len(spread) // 10])

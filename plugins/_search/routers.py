@@ -17,6 +17,7 @@ from qir.plugins._search.problem import Problem
 from qir.plugins._search.trials import Trials
 
 _LEAST_SHARE_IN_LAYERS = 0.25
+_SMALL_LAYER = 20
 
 
 def _beam(problem: Problem) -> Plan:
@@ -39,8 +40,9 @@ def _auto(problem: Problem) -> Plan:
     if in_layers < _LEAST_SHARE_IN_LAYERS:
         rivals = [network(problem)] if is_dense(problem) else []
         return best_of([beam.search(problem, 2.0 if rivals else 1.0), *filter(None, rivals)])
-    plans = [route_parts(problem, parts, in_layers)]
-    if in_layers < 1 or len(problem.pairs) < 40 or len(problem.pairs) > len(parts[0].rows):
+    plans = [route_parts(problem, parts, in_layers**2)]
+    is_one_graph = in_layers == 1 and len(problem.pairs) == len(parts[0].rows)
+    if not is_one_graph or (len(problem.pairs) < _SMALL_LAYER and problem.effort != "fast"):
         plans.append(beam.search(problem, max(1 - in_layers, 0.3)))
     return best_of(plans)
 
