@@ -13,6 +13,7 @@ from qir._ir.schedule import Schedule
 from qir.backends._formulas import exact, infix
 from qir.backends._labels import printable
 from qir.backends._qasm_names import Names
+from qir.backends._synthesis import synthesised
 
 KEYWORDS = frozenset(STANDARD).union(
     """
@@ -82,12 +83,15 @@ class Writer(ABC):
         formals = dict(zip(gate.params, self._formals, strict=False))
         brackets = f"({', '.join(self._formals[: len(gate.params)])})" if gate.params else ""
         signature = f"{name}{brackets} {', '.join(self._arguments[: gate.width])}"
-        if gate.body is None:
+        definition = gate.body
+        if definition is None and gate.matrix and not gate.params:
+            definition = synthesised(gate.matrix())
+        if definition is None:
             self.definitions.append(self.declare_opaque(signature))
             return name
         body = [
             self._inner_call(op, formals)
-            for op in (_one_way(gate.body) if self.schedule.device.directed else gate.body)
+            for op in (_one_way(definition) if self.schedule.device.directed else definition)
             if self.keeps_phase or op.gate.kind != "gphase"
         ]
         self.definitions.append(f"gate {signature} {{ {' '.join(body)} }}")
