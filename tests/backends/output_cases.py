@@ -1,0 +1,59 @@
+"""Schedules for the tests of the output formats. They come from a plain router, so that each can be foretold."""
+
+from itertools import pairwise
+
+import networkx as nx
+
+import qir
+from qir._ir.device import GateCalibration
+
+MARKUP = '</script><img src=x onerror="window.broken=1"><!-- \'&amp; $title'
+
+TRIANGLE = """\
+qubit q[3]
+bit c[1]
+h q[0]
+cx q[0], q[1]
+h q[1]
+cx q[1], q[2]
+cx q[2], q[0]
+measure q[2] -> c[0]
+"""
+"""On line:3 each operation waits for the one before. In cycle 4 a SWAP takes q[2] to the middle; the depth is 7."""
+
+
+def _walk(job):
+    route = job.start()
+    for block in job.order:
+        if block.needs_edge:
+            a, b = (route.layout[q] for q in block.qubits)
+            for edge in pairwise(nx.shortest_path(job.graph, a, b)[:-1]):
+                route.swap(*edge)
+        route.run(block)
+    return route.finish()
+
+
+def compiled(source, device=None, **choices):
+    """Start logical qubit n on physical qubit n, and walk each gate's first qubit to its second."""
+    circuit = qir.loads(source) if isinstance(source, str) else source
+    choices.setdefault("initial_layout", list(range(circuit.num_qubits)))
+    return qir.compile(circuit, device or f"line:{circuit.num_qubits}", router=_walk, **choices)
+
+
+def timed_line(size):
+    """A cycle is 0.5 ns. An `x` takes 40 ns, an `rz` none, a measurement 1 us, and a `cx` 300 ns and 1 more a place."""
+    edges = list(pairwise(range(size)))
+    gates = [GateCalibration("cx", edge, 300.0 + edge[0], 0.01) for edge in edges]
+    for name, ns in (("x", 40.0), ("rz", 0.0), ("measure", 1000.0)):
+        gates += [GateCalibration(name, (q,), ns, 0.0) for q in range(size)]
+    return qir.Device(size, edges, name="timed", dt_ns=0.5, gates=gates)
+
+
+def brickwork(qubits, layers):
+    """Return a program of qubits - 1 `cx` a layer, with an `x` on every qubit so that no two layers fuse."""
+    return f"""qubit q[{qubits}]
+for k in 0..{layers} {{
+    for i in 0..{qubits - 1} by 2 {{ cx q[i], q[i + 1] }}
+    for i in 1..{qubits - 1} by 2 {{ cx q[i], q[i + 1] }}
+    x q
+}}"""
