@@ -47,6 +47,18 @@ def merge(placed: Sequence[Placed]) -> list[Merged]:
     return [Merged(entries[0].sites, entries, _cx(entries)) for entries in stretches if entries]
 
 
+def merged_again(merged: list[Merged]) -> list[Merged]:
+    """Merge the stretches on one pair that reordering has brought together, if there are any."""
+    latest: dict[int, tuple[int, ...]] = {}
+    for sites, _, _ in merged:
+        if len(sites) == 2 and (before := latest.get(sites[0])) and before is latest.get(sites[1]) and len(before) == 2:
+            return merge([entry for stretch in merged for entry in stretch.entries])
+        if len(sites) > 1:
+            for site in sites:
+                latest[site] = sites
+    return merged
+
+
 def cx_depth(merged: Sequence[Merged]) -> int:
     """Return the longest chain of CX."""
     reached: dict[int, int] = {}

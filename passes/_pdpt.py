@@ -14,7 +14,7 @@ from qir._ir.latency import Latency
 from qir._ir.routed import Candidates, Request, Routed
 from qir._ir.schedule import Schedule, TimedOperation
 from qir.passes._bounds import depth_bound, least_durations, swaps_bound
-from qir.passes._merging import Merged, cx_depth, merge
+from qir.passes._merging import Merged, cx_depth, merge, merged_again
 from qir.passes._timing import Timetable, count_swaps
 
 
@@ -76,7 +76,7 @@ class FillPdpt:
             worse = (other.success_probability() or 0) < (table.success_probability() or 0)
         else:
             worse = not self.latency.is_given and cx_depth(reordered) > cx_depth(merged)
-        return (merged, table) if worse else (reordered, other)
+        return (merged, table) if worse else (merged_again(reordered), other)
 
     def _with_delays(self, operations: Sequence[TimedOperation], request: Request) -> list[TimedOperation]:
         calibration = self.latency.calibration

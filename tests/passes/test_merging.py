@@ -4,6 +4,7 @@ import random
 
 import pytest
 from checks import operations
+from properties.cases import ERRATIC
 
 import qir
 from qir._compile import run_pipeline
@@ -42,6 +43,18 @@ def test_a_triangle_on_a_line_merges_its_one_swap():
     assert (schedule.swaps, schedule.cx_count, schedule.cx_depth) == (1, 7, 7)
 
 
+def test_gates_that_reordering_brings_together_are_merged():
+    circuit = qir.loads("qubit a, b, c; cx a, b; rxx(0.2) b, c; rzz(0.3) a, b; h c; t c; h c; t c")
+
+    def router(job):
+        return job.complete((0, 1, 2), [block for block in job.blocks if block.needs_edge])
+
+    schedule = qir.compile(circuit, "line:3", strategy=qir.Strategy("by hand", router))
+    # The rxx has most to follow and goes first. That leaves the cx beside the rzz: together a controlled half turn.
+    assert [op.name for op in operations(schedule) if len(op.qubits) == 2] == ["rxx", "cx", "rzz"]
+    assert schedule.cx_count == 2 + 1
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_the_cx_count_is_what_qiskit_needs_for_each_run_on_a_pair(seed):
     qiskit = pytest.importorskip("qiskit")
@@ -54,7 +67,7 @@ def test_the_cx_count_is_what_qiskit_needs_for_each_run_on_a_pair(seed):
     for _ in range(25):
         gate = draw.choice(["cx", "cz", "iswap", "rzz({})", "rxx({})", "cry({})"]).format(draw.uniform(0.3, 1.2))
         lines += ["{} q[{}], q[{}]".format(gate, *draw.sample(range(5), 2)), f"ry(0.4) q[{draw.randrange(5)}]"]
-    schedule = qir.compile(qir.loads("\n".join(lines)), "line:5", effort="fast")
+    schedule = qir.compile(qir.loads("\n".join(lines)), "line:5", strategy=ERRATIC, seed=seed)
 
     routed = qiskit.QuantumCircuit(5)
     for op in operations(schedule):
