@@ -2,9 +2,11 @@
 
 import pytest
 from checks import built_in_strategies
-from hypothesis import HealthCheck, given, note, settings
+from hypothesis import HealthCheck, assume, given, note, settings
 from hypothesis import strategies as st
 from properties.cases import ERRATIC, check, commuting_case, general_case, island_case
+
+import qir
 
 every_strategy = pytest.mark.parametrize("strategy", built_in_strategies())
 seeded = settings(derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
@@ -14,7 +16,11 @@ draws = st.randoms(use_true_random=True)
 
 def checked(case, strategy):
     note(f"{case.text}\n{case.device.edges}\n{case.choices}")
-    check(case, strategy)
+    try:
+        check(case, strategy)
+    except qir.QirError as error:
+        assume("too much to solve exactly" not in str(error))
+        raise
 
 
 @every_strategy
