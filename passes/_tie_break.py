@@ -38,6 +38,7 @@ class BreakTies:
             objective=request.objective,
             effort=request.effort,
             seed=request.seed,
+            measured=tuple(sorted({b.qubits[0] for b in closing.values() if len(b.wires) > len(b.qubits)})),
             options=self.options,
             priorities=priorities,
             latency=self.latency,

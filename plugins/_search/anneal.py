@@ -47,7 +47,7 @@ def anneal(problem: Problem, share: float = 1.0) -> Plan:
         partial(search, problem, trial, stretch, each) for trial, stretch in enumerate(stretches)
     ]
     if problem.objective == "depth" and not problem.is_anchored and (problem.is_line or partners > _DENSE):
-        trials += [partial(_shortest_network, problem, trial, each // 8) for trial in range(2)]
+        trials += [partial(_shortest_network, problem, trial, each // 4) for trial in range(2)]
     return best_of(filter(None, problem.trials.run("annealing", trials)))
 
 

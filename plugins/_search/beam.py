@@ -26,28 +26,28 @@ class _Recipe(NamedTuple):
 
 
 _RECIPES = (
-    _Recipe(Setting(0.7, 0.7, 1.5, patience=0.1, margin=5.0), 0.0, 0.3),
-    _Recipe(Setting(0.6, 1.0, 1.5, focus=0.3, margin=5.0), 2.0, 1.0),
-    _Recipe(Setting(0.8, 1.0, 1.0, patience=0.1, margin=5.0), 2.0, 0.3),
-    _Recipe(Setting(0.8, 0.5, 1.5, margin=5.0), 0.0, 1.0),
-    _Recipe(Setting(0.6, 0.7, 1.0, patience=0.4, margin=5.0), 0.0, 0.0),
-    _Recipe(Setting(0.7, 0.5, 1.5, focus=2.0, margin=5.0), 0.0, 0.3),
-    _Recipe(Setting(0.9, 1.0, 2.0, patience=0.1, margin=5.0), 0.0, 0.3),
-    _Recipe(Setting(0.5, 1.0, 1.0, focus=0.3, margin=5.0), 4.0, 0.3),
+    _Recipe(Setting(0.7, 0.7, 1.5, patience=0.1), 0.0, 0.3),
+    _Recipe(Setting(0.6, 1.0, 1.5, focus=0.3), 2.0, 1.0),
+    _Recipe(Setting(0.8, 1.0, 1.0, patience=0.1), 2.0, 0.3),
+    _Recipe(Setting(0.8, 0.5, 1.5), 0.0, 1.0),
+    _Recipe(Setting(0.6, 0.7, 1.0, patience=0.4), 0.0, 0.0),
+    _Recipe(Setting(0.7, 0.5, 1.5, focus=2.0), 0.0, 0.3),
+    _Recipe(Setting(0.9, 1.0, 2.0, patience=0.1), 0.0, 0.3),
+    _Recipe(Setting(0.5, 1.0, 1.0, focus=0.3), 4.0, 0.3),
 )
 _FIRST_WIDTH = 3
 _WIDEST = 256
 _MOST_TRIALS = 96
 _LONG_CIRCUIT = 5000
 # The work allowed, for each node and in all. A unit is about 10 ns of one core.
-_WORK = {"fast": (4_000, 200_000), "default": (45_000, 2_000_000), "high": (360_000, 16_000_000)}
+_WORK = {"fast": (4_000, 200_000), "default": (58_000, 2_000_000), "high": (430_000, 15_000_000)}
 _WORK_OF_A_CALL = 25_000
 _PLACEMENT_MOVES = {"fast": 200, "default": 600, "high": 1000}
 _WORK_OF_A_MOVE = 7
 # After the first passes: the fraction of them that each stage goes on with, and its share of the work.
 _FIRST_SHARE = 0.35
 _STAGES = ((0.5, 0.17), (0.25, 0.17), (0.12, 0.16), (0.0, 0.15))
-_DEPTH_WEIGHTS = {"depth": (0.5, 1.0, 0.25), "fidelity": (0.02,), "cx": (0.0,), "swaps": (0.0,)}
+_DEPTH_WEIGHTS = (0.4, 0.8, 0.2)
 
 
 class _Entry(NamedTuple):
@@ -113,8 +113,9 @@ def _extended(plan: Plan, swaps: np.ndarray) -> Plan:
 
 def _first_pass(problem: Problem, trial: int, width: int) -> _Entry:
     recipe = _RECIPES[trial % len(_RECIPES)]
-    depth_weights = _DEPTH_WEIGHTS[problem.objective]
-    setting = recipe.setting._replace(depth_weight=depth_weights[trial % len(depth_weights)])
+    setting = recipe.setting
+    if problem.objective in ("depth", "fidelity"):
+        setting = setting._replace(depth_weight=min(_DEPTH_WEIGHTS[trial % len(_DEPTH_WEIGHTS)], problem.depth_price))
     backward = not problem.is_anchored and bool((trial + trial // len(_RECIPES)) % 2)
     directed = problem.reversed if backward else problem
     place = problem.placement(

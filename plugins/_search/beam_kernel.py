@@ -41,7 +41,8 @@ class Tuning(NamedTuple):
     patience: float  # the same, for each level by which a node is off the critical path
     focus: float  # the same, for each node ahead of it in its group
     merge_gain: float  # 1 if the objective counts CX, 0 if it counts SWAPs
-    depth_weight: float
+    depth_weight: float  # steers the search
+    depth_price: float  # ranks what it finds
     softness: float  # of the maximum that estimates the depth
     swap_length: int
     margin: float  # states that trail the best by more are dropped
@@ -453,11 +454,11 @@ def _swap(node: np.ndarray, chip: Chip, states: States, tuning: Tuning, s: int, 
 
 
 @helper
-def _final_score(states: States, tuning: Tuning, s: int) -> float:
+def _latest(clock: np.ndarray, s: int) -> int:
     latest = 0
-    for site in range(states.clock.shape[1] if tuning.depth_weight else 0):
-        latest = max(latest, states.clock[s, site])
-    return states.cost[s] + tuning.depth_weight * latest
+    for site in range(clock.shape[1]):
+        latest = max(latest, clock[s, site])
+    return latest
 
 
 @helper
@@ -488,7 +489,7 @@ def _next_generation(graph: Graph, chip: Chip, states: States, scratch: Scratch,
         cursor[LOGGED] += 1
         finished = states.tally[s, COUNT] == len(graph.node)
         if finished or cursor[BEST] >= 0:
-            score = _final_score(states, tuning, s)
+            score = states.cost[s] + tuning.depth_price * _latest(states.clock, s)
             if score >= states.cost[common]:
                 continue
             if finished:

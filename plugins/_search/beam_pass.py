@@ -21,8 +21,7 @@ class Setting(NamedTuple):
     focus: float = 0.0
     depth_weight: float = 0.0
     softness: float = 4.0
-    margin: float = 3.0
-    stretch: float = 1.0
+    margin: float = 5.0
 
 
 class Outcome(NamedTuple):
@@ -61,10 +60,11 @@ def beam_pass(problem: Problem, place: np.ndarray, setting: Setting, width: int)
         focus=setting.focus,
         merge_gain=merge_gain,
         depth_weight=setting.depth_weight / unit,
+        depth_price=problem.depth_price / unit,
         softness=setting.softness * unit,
         swap_length=problem.swap_length,
         margin=setting.margin,
-        stall_limit=20 + len(outlook.worth) // int(chip.unit),
+        stall_limit=20 + int(chip.distance[0].max()),
         window_limit=200 + 4 * problem.qubits,
     )
     while not kernel.search(graph, chip, states, outlook, scratch, tuning):
@@ -104,6 +104,4 @@ def _outlook(problem: Problem, setting: Setting) -> kernel.Outlook:
     worth = np.maximum(gaps, 0) ** setting.power + setting.reward
     height, tail = problem.outlook
     first, near = np.zeros(problem.qubits + 3, np.int32), np.empty((2 * nodes, 5), np.uint32)
-    return kernel.Outlook(
-        worth, height, tail * setting.stretch, np.zeros(nodes), np.empty(nodes, np.uint32), first, near
-    )
+    return kernel.Outlook(worth, height, tail, np.zeros(nodes), np.empty(nodes, np.uint32), first, near)

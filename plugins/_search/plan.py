@@ -12,6 +12,7 @@ from qir._ir.job import RoutingJob
 from qir._ir.route import Route
 from qir.passes._list_scheduling import FIXED, shortest_order
 from qir.plugins._search.graph import BLOCK, CX, GROUP_U, GROUP_V, LENGTH, MERGED, SWAP_CX
+from qir.plugins._search.losses import IDLE, PULSE, READOUT
 from qir.plugins._search.plan_kernel import A_SWAP, DROPPED, ERA, UNUSED, WAITING, Replay, replay
 from qir.plugins._search.problem import Problem
 
@@ -51,8 +52,23 @@ class Plan:
         return amounts
 
     @cached_property
+    def cx_of_steps(self) -> np.ndarray:
+        return self._amounts(CX, SWAP_CX, 3)
+
+    @property
     def cx(self) -> int:
-        return int(self._amounts(CX, SWAP_CX, 3).sum())
+        return int(self.cx_of_steps.sum())
+
+    @cached_property
+    def site_use(self) -> np.ndarray:
+        """For each site, how often the plan suffers each of its losses."""
+        assert self.problem.losses
+        use = np.zeros((self.problem.sites, 3))
+        use[self.end, READOUT] = self.problem.losses.measured
+        use[self.start, PULSE] = 2
+        for sites in (self.start, self.end):
+            use[sites[self.problem.ends.ravel()], IDLE] += self.depth / self.problem.swap_length / 2
+        return use
 
     @cached_property
     def _timing(self) -> tuple[np.ndarray, int]:
@@ -84,6 +100,14 @@ class Plan:
     @property
     def key(self) -> tuple[float, ...]:
         """Lower is better under the problem's objective."""
+        if losses := self.problem.losses:
+            prices = self.problem.chip.reach[self.steps[:, 1], self.steps[:, 2]]
+            return (
+                float(
+                    losses.per_reach * (self.cx_of_steps @ prices.astype(np.int64))
+                    + (self.site_use * losses.of_site).sum()
+                ),
+            )
         if self.problem.objective == "depth":
             return self.depth, self.cx
         if self.problem.objective == "swaps":

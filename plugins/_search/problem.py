@@ -10,6 +10,7 @@ import numpy as np
 from qir._ir.job import RoutingJob
 from qir.plugins._search.chip import Chip, chip_of
 from qir.plugins._search.graph import BLOCK, LENGTH, MERGED, Graph, U, V, graph_of, measure_tails, node_table
+from qir.plugins._search.losses import IDLE, Losses, priced
 from qir.plugins._search.placement import Pulls, distinct_pairs, pulls_of, settle
 from qir.plugins._search.trials import Trials
 
@@ -34,6 +35,7 @@ class Problem:
     seed: int
     swap_length: int
     trials: Trials
+    losses: Losses | None = None
     memo: dict[object, Pulls] = attrs.field(init=False, factory=dict)
 
     @classmethod
@@ -44,7 +46,8 @@ class Problem:
         table = node_table(job.blocks, job.num_qubits)
         swap_length = _set_lengths(table, job) if job.objective in ("depth", "fidelity") else 3
         chip = chip_of(job.sites, job.edges)
-        return cls(chip, table, job.num_qubits, pin, job.objective, job.effort, job.seed, swap_length, trials)
+        chip, losses = priced(job, chip) if job.objective == "fidelity" else (chip, None)
+        return cls(chip, table, job.num_qubits, pin, job.objective, job.effort, job.seed, swap_length, trials, losses)
 
     def part(self, rows: np.ndarray, layout: np.ndarray | None = None) -> Problem:
         """Return the problem of some rows of the table, from a fixed layout if one is given."""
@@ -84,6 +87,14 @@ class Problem:
     def is_line(self) -> bool:
         """Whether no site has more than two neighbours."""
         return bool(np.diff(self.chip.first).max() <= 2)
+
+    @cached_property
+    def depth_price(self) -> float:
+        """What the depth of one CX costs under the objective, in SWAPs."""
+        if self.losses:
+            idle = self.busy * float(np.median(self.losses.of_site[:, IDLE])) / 3
+            return min(idle / (3 * self.chip.unit * self.losses.per_reach), 2.0)
+        return {"depth": 6.0, "cx": 0.005, "swaps": 0.001}[self.objective]
 
     @property
     def sites(self) -> int:

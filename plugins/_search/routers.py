@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import attrs
 
 from qir._ir.job import RoutingJob
 from qir._ir.route import Route
 from qir.plugins._search import beam
+from qir.plugins._search.fidelity import most_faithful
 from qir.plugins._search.fitting import fit
 from qir.plugins._search.network import is_dense, network
 from qir.plugins._search.parts import route_parts, split
@@ -18,10 +20,6 @@ from qir.plugins._search.trials import Trials
 
 _LEAST_SHARE_IN_LAYERS = 0.25
 _SMALL_LAYER = 20
-
-
-def _beam(problem: Problem) -> Plan:
-    return beam.search(problem)
 
 
 def _anneal(problem: Problem) -> Plan:
@@ -38,23 +36,42 @@ def _auto(problem: Problem) -> Plan:
     parts = split(problem)
     in_layers = sum(len(part.rows) for part in parts if part.is_layer) / len(problem.ends)
     if in_layers < _LEAST_SHARE_IN_LAYERS:
-        rivals = [network(problem)] if is_dense(problem) else []
-        return best_of([beam.search(problem, 2.0 if rivals else 1.0), *filter(None, rivals)])
-    plans = [route_parts(problem, parts, in_layers**2)]
+        swept = network(problem) if is_dense(problem) else None
+        return (
+            best_of([swept, beam.search(problem, _share_beside_a_network(problem))]) if swept else beam.search(problem)
+        )
+    plans = [route_parts(problem, parts, in_layers**3)]
     is_one_graph = in_layers == 1 and len(problem.pairs) == len(parts[0].rows)
     if not is_one_graph or (len(problem.pairs) < _SMALL_LAYER and problem.effort != "fast"):
-        plans.append(beam.search(problem, max(1 - in_layers, 0.3)))
+        plans.append(beam.search(problem, max(1 - in_layers**3, 0.3)))
     return best_of(plans)
 
 
-METHODS: dict[str, Callable[[Problem], Plan]] = {"auto": _auto, "beam": _beam, "anneal": _anneal, "network": _network}
+def _share_beside_a_network(problem: Problem) -> float:
+    """The beam beats a network only by using edges off the path, and only on circuits that it can see across."""
+    spare_edges = len(problem.chip.neighbour) / (2 * problem.sites) - 1
+    return 0.3 if problem.effort == "fast" or problem.busy > 40 else 0.5 + min(12 * max(spare_edges, 0), 9)
+
+
+_METHODS: dict[str, Callable[[Problem], Plan]] = {
+    "auto": _auto,
+    "beam": beam.search,
+    "anneal": _anneal,
+    "network": _network,
+}
+
+
+def _plans(method: str, problem: Problem) -> list[Plan]:
+    """A fit with no SWAP ends the search. High effort also does all that the default does, so it is never worse."""
+    plans = []
+    for effort in ("default", "high") if problem.effort == "high" else (problem.effort,):
+        variant = problem if effort == problem.effort else attrs.evolve(problem, effort=effort)
+        plans.append(fit(variant) or _METHODS[method](variant))
+    return plans
 
 
 def route(job: RoutingJob, method: str) -> Route:
-    """Route a job with one of METHODS, unless it fits with no SWAP. High effort also tries what the default does."""
+    """Route a job with the method named."""
     with Trials(job.report) as trials:
-        problem = Problem.of(job, trials)
-        if plan := fit(problem):
-            return plan.route(job)
-        efforts = ("default", "high") if job.effort == "high" else (job.effort,)
-        return best_of(METHODS[method](attrs.evolve(problem, effort=effort)) for effort in efforts).route(job)
+        problem, solve = Problem.of(job, trials), partial(_plans, method)
+        return (most_faithful(job, problem, solve) if problem.losses else best_of(solve(problem))).route(job)

@@ -43,7 +43,8 @@ class RoutingJob:
 
     `blocks` are in source order. `sites` and `edges` are the physical qubits and couplers that may be used, with no
     direction. `pinned` maps logical qubits to the sites that they must start on. `options` is an instance of the
-    strategy's options class. `candidate` is the tie-break's proposal, if there is one.
+    strategy's options class. `measured` are the qubits that will be measured where they end.
+    `candidate` is the tie-break's proposal, if there is one.
     """
 
     blocks: tuple[Block, ...]
@@ -55,6 +56,7 @@ class RoutingJob:
     objective: str
     effort: str
     seed: int
+    measured: tuple[int, ...] = ()
     options: Any = None
     candidate: Candidate | None = None
     _priorities: Priorities
