@@ -18,12 +18,16 @@ DEFAULT_CYCLE_NS = 1.0
 MOST_QUBITS = 10_000
 
 
+def _tuple(values: Iterable[Any]) -> tuple[Any, ...]:
+    return tuple(values)  # As a converter, `tuple` itself gives a type that no argument matches.
+
+
 @attrs.frozen
 class GateCalibration:
     """What one native operation ("sx", "cz", "measure", …) costs on particular qubits."""
 
     name: str
-    qubits: tuple[int, ...] = attrs.field(converter=tuple)
+    qubits: tuple[int, ...] = attrs.field(converter=_tuple)
     duration_ns: float | None = None
     error: float | None = None
 
@@ -71,9 +75,9 @@ class Device:
     exclusive_neighbours: bool = attrs.field(default=False, kw_only=True)
     crosstalk: tuple[tuple[Edge, ...], ...] = attrs.field(default=(), converter=_edge_pairs, kw_only=True)
     dt_ns: float | None = attrs.field(default=None, kw_only=True)
-    gates: tuple[GateCalibration, ...] = attrs.field(default=(), converter=tuple, kw_only=True)
-    coherence: tuple[QubitCalibration, ...] = attrs.field(default=(), converter=tuple, kw_only=True)
-    coordinates: tuple[tuple[float, float], ...] = attrs.field(default=(), converter=tuple, kw_only=True)
+    gates: tuple[GateCalibration, ...] = attrs.field(default=(), converter=_tuple, kw_only=True)
+    coherence: tuple[QubitCalibration, ...] = attrs.field(default=(), converter=_tuple, kw_only=True)
+    coordinates: tuple[tuple[float, float], ...] = attrs.field(default=(), converter=_tuple, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         if not 1 <= self.num_qubits <= MOST_QUBITS:
