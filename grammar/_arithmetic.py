@@ -91,7 +91,8 @@ def _on_durations(sign: str, left: Value, right: Value) -> Value:
 
 
 def joined(*parts: Value) -> Wires:
-    first, indices = parts[0], {}
+    first = parts[0]
+    indices: dict[int, None] = {}
     for part in parts:
         if not isinstance(part, Wires) or part.kind != first.kind:
             raise QirError("only qubits can be joined to qubits, and bits to bits")

@@ -47,7 +47,7 @@ class Budget:
             raise too_many_operations()
 
     def spend_on_items(self, count: int, times: int = 1) -> None:
-        """Pay for a long list, sum, test or row of qubits, which is one thing but takes time and memory by its length."""
+        """Pay for a long list, sum, test or row of qubits, which takes time and memory by its length."""
         if count >= _ITEMS_PER_OPERATION:
             self.spend(count // _ITEMS_PER_OPERATION * times)
 
