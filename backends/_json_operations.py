@@ -51,7 +51,7 @@ class OperationReader:
     ) -> None:
         self.qubit = integer(0, num_qubits - 1, f"one of the device's qubits, 0 to {num_qubits - 1}")
         self.qubits = _distinct(self.qubit)
-        self._bits = _distinct(integer(0, num_bits - 1, f"the number of one of the {num_bits} classical bits"))
+        self._bits = each(integer(0, num_bits - 1, f"the number of one of the {num_bits} classical bits"))
         self._angles = each(self.angle)
         self._parameters, self._opaque, self._file = parameters, opaque, file
 
@@ -150,8 +150,8 @@ class OperationReader:
 def opaque_gate(value: Any) -> Gate:
     members(value, ("name", "width"), frozenset({"name", "width", "params", "axes", "matrix"}))
     width, params = field(value, "width", integer(1, 2)), field(value, "params", each(string), ())
-    axes = field(value, "axes", each(one_of(("", "x", "y", "z", "xyz"))), ("",) * width)
-    if len(axes) != width:
+    axes = field(value, "axes", each(one_of(("", "x", "y", "z", "xyz"))), ())
+    if axes and len(axes) != width:
         raise Fault(f"expected one for each of the {width} qubits, not {len(axes)}", "axes")
     rows = field(value, "matrix", each(each(_complex)))
     matrix = None

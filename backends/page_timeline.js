@@ -122,7 +122,8 @@ class Timeline {
       pen.fillStyle = "#e2e8f0";
       pen.fillRect(x, Timeline.TOP - 4, 1, this.y(rows.length - 0.5) - Timeline.TOP + 4);
       pen.fillStyle = "#64748b";
-      pen.fillText(cycleNs ? realTime(time) : time, x, 10);
+      const label = cycleNs ? realTime(time) : String(time);
+      pen.fillText(label, Math.min(x, this.canvas.clientWidth - pen.measureText(label).width / 2), 10);
     }
     pen.textAlign = "left";
     pen.fillText(cycleNs ? "time" : "cycle", 0, 10);
@@ -250,6 +251,6 @@ function cleared(canvas) {
 }
 
 function realTime(ns) {
-  const [scale, unit] = [[1e9, "s"], [1e6, "ms"], [1e3, "µs"]].find(([scale]) => ns >= scale) ?? [1, "ns"];
+  const [scale, unit] = [[1e9, "s"], [1e6, "ms"], [1e3, "us"]].find(([scale]) => ns >= scale) ?? [1, "ns"];
   return `${Number((ns / scale).toPrecision(7))} ${unit}`;
 }

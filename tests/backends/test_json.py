@@ -84,7 +84,7 @@ def test_an_empty_schedule_and_one_with_added_delays_load_back_equal(source):
 def test_names_and_places_of_any_kind_load_back_equal():
     name = f"{MARKUP}\n\udc80θ"
     places = Location(name, 3, 4), Location(), Location("other.inc", 1, 1), Location(name), Location("", 7, 0)
-    operations = tuple(qir.Operation(Gate("measure", 1, (), "opaque", ("",)), (0,), location=x) for x in places)
+    operations = tuple(qir.Operation(Gate("measure", 1, (), "opaque"), (0,), location=x) for x in places)
     schedule = compiled(qir.Circuit((Register(name, 1),), operations, name=name))
     assert reloaded(schedule) == schedule
 
