@@ -5,7 +5,10 @@ from __future__ import annotations
 import logging
 import os
 import threading
+import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -20,12 +23,20 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False
 
 def kernel(function: Function) -> Function:
     """Compile a function on first use and cache it on disk, unless QIR_NO_CACHE is set or no folder is writable."""
+    # The cache's file is named after the function, and would not notice a change to a helper in another module.
+    function.__qualname__ += _fingerprint(Path(function.__code__.co_filename).parent)
     if not os.environ.get("QIR_NO_CACHE"):
         try:
             return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
         except RuntimeError:
             pass
     return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+@cache
+def _fingerprint(folder: Path) -> str:
+    sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return f"_{zlib.crc32(b''.join(source for source in sources if b'qir._kernel' in source)):08x}"
 
 
 def helper(function: Function) -> Function:

@@ -26,7 +26,7 @@ class _Budget(NamedTuple):
 _BUDGETS = {
     "fast": _Budget(4_000, 12_000_000, 500, (1.4, 1.7)),
     "default": _Budget(64_000, 16_000_000, 2_500, (1.25, 1.55, 1.1, 1.4)),
-    "high": _Budget(500_000, 140_000_000, 6_000, (1.25, 1.55, 1.1, 1.4, 1.25, 1.7)),
+    "high": _Budget(420_000, 110_000_000, 6_000, (1.25, 1.55, 1.1, 1.4, 1.25, 1.7)),
 }
 _UNMERGED = {"cx": 2 / 3, "fidelity": 2 / 3, "swaps": 0.05}
 _DENSE = 8
@@ -51,7 +51,7 @@ def anneal(problem: Problem, share: float = 1.0) -> Plan:
     return best_of(filter(None, problem.trials.run("annealing", trials)))
 
 
-def _cooling(problem: Problem, moves: int) -> Cooling:
+def cooling_for(problem: Problem, moves: int) -> Cooling:
     if problem.objective == "depth":
         return Cooling(moves, 0.65, 0.16, 1.5, 3.0, 0.3, unmerged=0.9, squeezed=0.9, most_hope=4.5)
     return Cooling(
@@ -85,7 +85,7 @@ def _first_lines(problem: Problem, stretch: float, rng: np.random.Generator) -> 
 def _cheapest(problem: Problem, trial: int, stretch: float, moves: int) -> Plan:
     rng = problem.rng(1, trial)
     lines = _first_lines(problem, stretch, rng)
-    result = anneal_pass(problem, lines, _cooling(problem, moves), int(rng.integers(1 << 62)))
+    result = anneal_pass(problem, lines, cooling_for(problem, moves), int(rng.integers(1 << 62)))
     return finished(problem, result.start, result.swaps)
 
 
@@ -93,7 +93,7 @@ def _shallowest(problem: Problem, trial: int, stretch: float, moves: int) -> Pla
     """Cut layers off a solution and anneal it again, for as long as every gate can still be served."""
     rng = problem.rng(1, trial)
     lines, plans = _first_lines(problem, 0.75 * stretch, rng), []
-    cooling, failures = _cooling(problem, moves // 2), 0
+    cooling, failures = cooling_for(problem, moves // 2), 0
     for attempt in range(_MOST_CUTS):
         result = anneal_pass(problem, lines, cooling, int(rng.integers(1 << 62)))
         plans.append(finished(problem, result.start, result.swaps))

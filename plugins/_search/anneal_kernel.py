@@ -29,6 +29,7 @@ class Gates(NamedTuple):
     gate: np.ndarray  # [entry]
     partner: np.ndarray  # [entry]
     movers: np.ndarray  # the tokens that moves start from
+    window: np.ndarray  # [gate] the first and last time at which it may run
     fixed: np.ndarray  # [token] whether its first site is given
 
 
@@ -136,14 +137,11 @@ def _rescore(
             old = lines.service[g]
             if (begin <= old & _TIME_MASK <= end) != witnessed or (side and partner == a):
                 continue
+            new, first, last = old, np.int64(gates.window[g, 0]), np.int64(gates.window[g, 1])
             if witnessed:
-                new = _service(lines.place, distance, token, partner, np.int64(0), lines.place.shape[1] - 2)
-            else:
-                new = (
-                    old
-                    if old >> TIME_BITS == MERGED
-                    else min(old, _service(lines.place, distance, token, partner, begin, end))
-                )
+                new = _service(lines.place, distance, token, partner, first, last)
+            elif old >> TIME_BITS != MERGED:
+                new = min(old, _service(lines.place, distance, token, partner, max(first, begin), min(last, end)))
             lines.proposed[g] = new
             slack -= _penalty(new, cooling, lines.pull[g]) - _penalty(old, cooling, lines.pull[g])
             if witnessed and slack < 0:
@@ -230,9 +228,9 @@ def anneal(chip: Chip, gates: Gates, lines: Lines, cooling: Cooling, seed: int, 
     layers, least, state = lines.place.shape[1] - 2, np.inf, seed
     for token in range(len(lines.place)):
         for i in range(gates.first[token], gates.first[token + 1]):
-            lines.service[gates.gate[i]] = _service(
-                lines.place, chip.distance, token, gates.partner[i], np.int64(0), layers
-            )
+            g = gates.gate[i]
+            first, last = np.int64(gates.window[g, 0]), np.int64(gates.window[g, 1])
+            lines.service[g] = _service(lines.place, chip.distance, token, gates.partner[i], first, last)
     for stage in range(_STAGES):
         if stop[0]:
             break

@@ -36,12 +36,15 @@ def at_rest(place: np.ndarray, layers: int) -> np.ndarray:
     return np.repeat(place[:, None], layers + 1, axis=1)
 
 
-def anneal_pass(problem: Problem, start: np.ndarray, cooling: Cooling, seed: int) -> Annealed:
-    """Anneal the world-lines given. All the problem's nodes must commute."""
-    pairs = problem.pairs
+def anneal_pass(
+    problem: Problem, start: np.ndarray, cooling: Cooling, seed: int, windows: np.ndarray | None = None
+) -> Annealed:
+    """Anneal the world-lines given. Each node may run at any time of its window; with none, all must commute."""
+    pairs = problem.ends
+    windows = np.tile([0, start.shape[1] - 1], (len(pairs), 1)) if windows is None else windows
     first, order = grouped(pairs.ravel(), problem.sites)
     movers = np.flatnonzero(np.diff(first))
-    columns = (first, order // 2, pairs[:, ::-1].ravel()[order], movers)
+    columns = (first, order // 2, pairs[:, ::-1].ravel()[order], movers, windows)
     gates = Gates(*(column.astype(np.uint32) for column in columns), problem.fixed)
     place = np.ascontiguousarray(np.concatenate([start, start[:, -1:]], axis=1), np.uint16)
     token = np.ascontiguousarray(np.argsort(start, axis=0).T, np.uint16)

@@ -16,10 +16,12 @@ from qir.plugins._search.network import is_dense, network
 from qir.plugins._search.parts import route_parts, split
 from qir.plugins._search.plan import Plan, best_of
 from qir.plugins._search.problem import Problem
+from qir.plugins._search.refine import refine
 from qir.plugins._search.trials import Trials
 
 _LEAST_SHARE_IN_LAYERS = 0.25
 _SMALL_LAYER = 20
+_WIDEST_FOR_A_DENSE_BEAM = 30
 
 
 def _anneal(problem: Problem) -> Plan:
@@ -36,10 +38,7 @@ def _auto(problem: Problem) -> Plan:
     parts = split(problem)
     in_layers = sum(len(part.rows) for part in parts if part.is_layer) / len(problem.ends)
     if in_layers < _LEAST_SHARE_IN_LAYERS:
-        swept = network(problem) if is_dense(problem) else None
-        return (
-            best_of([swept, beam.search(problem, _share_beside_a_network(problem))]) if swept else beam.search(problem)
-        )
+        return _dense(problem) if is_dense(problem) else beam.search(problem)
     plans = [route_parts(problem, parts, in_layers**3)]
     is_one_graph = in_layers == 1 and len(problem.pairs) == len(parts[0].rows)
     if not is_one_graph or (len(problem.pairs) < _SMALL_LAYER and problem.effort != "fast"):
@@ -47,10 +46,17 @@ def _auto(problem: Problem) -> Plan:
     return best_of(plans)
 
 
-def _share_beside_a_network(problem: Problem) -> float:
-    """The beam beats a network only by using edges off the path, and only on circuits that it can see across."""
+def _dense(problem: Problem) -> Plan:
+    """A network is beaten only by using edges off its path: by the beam if the circuit is small, else by annealing."""
+    swept = network(problem)
+    if swept is None:
+        return beam.search(problem)
+    if problem.effort == "fast":
+        return best_of([swept, beam.search(problem, 0.3)])
+    if problem.busy > _WIDEST_FOR_A_DENSE_BEAM and problem.objective in ("cx", "swaps"):
+        return swept if problem.is_line else refine(swept, 1_200, 2, melt=True)
     spare_edges = len(problem.chip.neighbour) / (2 * problem.sites) - 1
-    return 0.3 if problem.effort == "fast" or problem.busy > 40 else 0.5 + min(12 * max(spare_edges, 0), 9)
+    return best_of([swept, beam.search(problem, 0.5 + min(12 * max(spare_edges, 0), 9))])
 
 
 _METHODS: dict[str, Callable[[Problem], Plan]] = {
@@ -67,7 +73,7 @@ def _plans(method: str, problem: Problem) -> list[Plan]:
     for effort in ("default", "high") if problem.effort == "high" else (problem.effort,):
         variant = problem if effort == problem.effort else attrs.evolve(problem, effort=effort)
         plans.append(fit(variant) or _METHODS[method](variant))
-    return plans
+    return [*plans, refine(best_of(plans), 1_200, 3)] if problem.effort == "high" else plans
 
 
 def route(job: RoutingJob, method: str) -> Route:
