@@ -29,13 +29,24 @@ def route_by_subgraphs(
 ) -> Solution:
     """Route each level's gates, in any order. A level on the last one's pairs retraces it, unless that is dearer."""
     rng = np.random.default_rng(seed)
-    walk = Walk(problem, largest_subgraph(problem, levels[0], seed) if levels else fitting_layout(problem, []))
+    walk = Walk(problem, _starting_layout(problem, levels, seed) if levels else fitting_layout(problem, []))
     for number, gates in enumerate(levels):
         fresh = _Level(problem, gates, walk.layout).routed(rng)
         walk.follow(min(played_back(problem.pairs, walk.last, gates) or fresh, fresh, key=count_swaps))
         if report:
             report("subgraphs", number + 1, len(levels))
     return walk.solution
+
+
+def _starting_layout(problem: Problem, levels: Sequence[Sequence[int]], seed: int) -> list[int]:
+    """Return a layout that needs no SWAP at all if one is found, and otherwise one that suits the first level."""
+    one_on_each_pair = np.unique(np.sort(problem.pairs), axis=0, return_index=True)[1]
+    if len(levels) > 1 and 2 * len(one_on_each_pair) <= sum(map(len, problem.chip.neighbours.values())):
+        layout = largest_subgraph(problem, one_on_each_pair.tolist(), seed)
+        first, second = np.array(layout)[problem.pairs].T
+        if (problem.chip.wiring.distance[first, second] == 1).all():
+            return layout
+    return largest_subgraph(problem, levels[0], seed)
 
 
 def largest_subgraph(problem: Problem, gates: Sequence[int], seed: int) -> list[int]:
