@@ -13,7 +13,7 @@ from qir._ir.device import MOST_QUBITS, Device
 from qir._ir.device_json import device_from_json
 from qir._ir.json_node import Node
 from qir.grammar import _device_ibm as ibm
-from qir.grammar._device_text import read_json, without_comments
+from qir.grammar._device_text import check_length, read_json, without_comments
 from qir.grammar._edge_list import parse_edge_list
 from qir.grammar._text import clean, decode, read_text
 
@@ -33,6 +33,7 @@ def parse_device(text: str | bytes, name: str = "<string>") -> Device:
 
 
 def _parse(text: str, name: str, path: Path | None) -> Device:
+    check_length(text, name)
     if without_comments(text).lstrip().startswith("{"):
         return read_json(text, name, lambda root: _from_json(root, path))
     edges = parse_edge_list(text, name, highest=MOST_QUBITS - 1)

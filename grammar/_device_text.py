@@ -13,6 +13,8 @@ from qir._ir.json_node import JsonError, Node, Path
 
 T = TypeVar("T")
 
+LONGEST_TEXT = 32 * 2**20
+
 # A string is matched first, closed or not, so that nothing inside one is touched and no text is scanned twice.
 _STRING = r'"(?:[^"\\\n]|\\.)*"?'
 _COMMENT = re.compile(rf"{_STRING}|(?://|#)[^\n]*|/\*[\s\S]*?(?:\*/|\Z)|[\xa0\u200b\ufeff]")
@@ -26,11 +28,17 @@ class _RepeatedKey(Exception):
 
 def read_json(text: str, name: str, interpret: Callable[[Node], T]) -> T:
     """Return what `interpret` makes of JSON text, in which comments and trailing commas are allowed."""
+    check_length(text, name)
     plain = without_comments(text)
     try:
         return interpret(Node(_parse(plain, text, name)))
     except JsonError as error:
         raise error_at(error.message, text, name, _offset(plain, error.path), error.hint) from None
+
+
+def check_length(text: str, name: str) -> None:
+    if len(text) > LONGEST_TEXT:
+        raise QirError(f"a device file or an edge list may hold at most {LONGEST_TEXT // 2**20} MiB", Location(name))
 
 
 def without_comments(text: str) -> str:

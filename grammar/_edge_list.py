@@ -9,12 +9,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from qir._ir.errors import Location, QirError
-from qir.grammar._device_text import error_at, without_comments
+from qir.grammar._device_text import check_length, error_at, without_comments
 from qir.grammar._text import read_text
 
 WeightedEdge = tuple[int, int, float | None]
 
 HIGHEST_NODE = 10**9
+MOST_ROWS = 1_000_000
 _EXAMPLE = "write one edge on each line, such as: 0 1"
 # A spreadsheet's error, such as #N/A, is a bad value and not a comment.
 _COMMENT = re.compile(r"#(?!N/A|NAME\?|[A-Z/0]+!).*|//.*|^\s*%.*|^\W?sep=.*")
@@ -41,6 +42,9 @@ def read_edge_list(path: str | os.PathLike[str]) -> list[WeightedEdge]:
 
 def parse_edge_list(text: str, name: str, highest: int = HIGHEST_NODE) -> list[WeightedEdge]:
     """Read one edge a line, with spaces, tabs, commas or semicolons between the numbers, or a list in brackets."""
+    check_length(text, name)
+    if max(map(text.count, "\n[(")) > MOST_ROWS + 1:
+        raise QirError(f"an edge list may have at most {MOST_ROWS:,} lines or edges", Location(name))
     plain = without_comments(text)
     rows = list(_bracketed(plain, text, name)) if plain.lstrip().startswith(("[", "(")) else _table(text)
     if not rows or (len(rows) == 1 and not any(map(_is_number, rows[0].cells))):

@@ -123,6 +123,7 @@ def test_the_caret_is_under_the_faulty_number():
         ('{"qubits": 2, "edges": [[0, 1]', "ends too soon"),
         ('{"qubits": ' + "9" * 5000 + ', "edges": []}', "from 1 to 10000"),
         ('{"edges": ' + "[" * 100_000, "nested too deeply"),
+        ("0 1\n" * 1_000_002, "at most 1,000,000 lines"),
         ("0 10000", "from 0 to 9999"),
         ("\x00\x01", "not a text file"),
     ],
@@ -131,6 +132,11 @@ def test_the_caret_is_under_the_faulty_number():
 def test_what_is_no_device_is_refused(text, message):
     with pytest.raises(qir.QirError, match=f"(?s)chip.*{message}"):
         parse_device(text, "chip")
+
+
+def test_a_huge_device_file_is_refused_before_it_is_parsed():
+    with pytest.raises(qir.QirError, match="at most 32 MiB"):
+        parse_device(PLAIN + " " * 2**25)
 
 
 JSON = st.recursive(
