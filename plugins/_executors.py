@@ -57,7 +57,11 @@ def completed(
     def take() -> tuple[Task, Result]:
         future = finished.get()
         task = pending.pop(future)
-        error = CancelledError() if future.cancelled() else future.exception()
+        error = (
+            CancelledError("the executor gave the task up, as when its cluster stops")
+            if future.cancelled()
+            else future.exception()
+        )
         return task, failed(task, error) if error is not None and failed else future.result()
 
     try:
@@ -93,11 +97,26 @@ def _cluster(address: str) -> Iterator[Executor]:
     if not address.strip():
         raise QirError("the scheduler's address is empty")
     try:
+        _knock(address)
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
+    except (OSError, ValueError, RuntimeError, TypeError) as error:
         raise QirError(f"cannot reach the Dask scheduler at {address}: {error}") from None
     with client:
         yield client.get_executor(pure=False)
+
+
+def _knock(address: str) -> None:
+    """Connect once by hand. A Client that has failed to connect hangs at exit, and then prints a traceback."""
+    import asyncio
+
+    from distributed import Security
+    from distributed.comm import connect
+
+    async def knock() -> None:
+        connection = await connect(address, timeout=_CONNECT_SECONDS, **Security().get_connection_args("client"))
+        await connection.close()
+
+    asyncio.run(knock())
 
 
 class _InProcess(Executor):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import os
 import sys
 
 from qir._cli._exits import Status, exit_promptly_on_interrupt, leave_interrupted
@@ -14,6 +15,7 @@ def main() -> None:
         exit_promptly_on_interrupt()
         # Start-up makes many objects and no garbage; a full search for cycles, at exit too, is time lost.
         gc.set_threshold(200_000)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Our matrices are tiny, and its threads slow to start.
         from qir._cli._app import run
         from qir._cli._terminal import prepare_streams
 

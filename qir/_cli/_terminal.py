@@ -34,6 +34,8 @@ def prepare_streams() -> None:
     logger = logging.getLogger("qir")
     logger.addHandler(_Notes())
     logger.propagate = False
+    # Dask logs a traceback when its cluster goes away, which the rows of a batch already report.
+    logging.getLogger("distributed.client").disabled = not os.environ.get("QIR_DEBUG")
 
 
 class _Notes(logging.Handler):

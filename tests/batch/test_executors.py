@@ -99,6 +99,11 @@ def test_a_dask_cluster_gives_the_local_results_even_when_a_worker_dies(study):
     assert files("cluster") == files("command") == files("local")
 
 
+def test_a_bad_address_is_named():
+    with pytest.raises(qir.QirError, match="scheduler at nonsense://"), executor_for(None, "nonsense://"):
+        pass
+
+
 def test_a_scheduler_without_dask_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
 
