@@ -31,7 +31,7 @@ _TABLE_REPETITIONS = 500
 _GRAPHS_PER_TASK = 50
 
 Compile = Callable[..., Schedule]
-# SWAPs and depth. The estimate has no depth.
+# SWAPs and depth. The table and the estimate have no depth.
 Outcome = tuple[float, int | None]
 
 
@@ -117,10 +117,12 @@ def _outcome(compile: Compile, series: Series, seed: int) -> Outcome:
         return schedule.swaps, schedule.depth
     if series.method == "baseline":
         plan = baseline(graph)
-    else:
-        repeated = greedy if series.method == "greedy" else long_path
-        plan = repeated(graph, repetitions=_TABLE_REPETITIONS if series.experiment == TABLE else None, seed=seed)
-    return plan.swaps, plan.depth
+        return plan.swaps, plan.depth
+    repeated = partial(greedy if series.method == "greedy" else long_path, graph, seed=seed)
+    if series.experiment == TABLE:
+        return repeated(repetitions=_TABLE_REPETITIONS).swaps, None
+    # Each of the paper's figures takes the lowest value over the repetitions.
+    return repeated().swaps, repeated(objective="depth").depth
 
 
 def _row(series: Series, outcomes: list[Outcome]) -> dict[str, Any]:

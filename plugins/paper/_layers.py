@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from qir._ir.errors import unknown
 from qir.plugins.paper._chip import Problem, Solution
 from qir.plugins.paper._exact import fewest_swaps
 from qir.plugins.paper._graphs import checked_count, layer_problem
@@ -15,6 +16,7 @@ from qir.plugins.paper._subgraph import route_by_subgraphs
 from qir.plugins.paper._ties import Repetitions, break_ties
 
 _MOST_LAYERS = 10_000
+_OBJECTIVES = ("swaps", "depth")
 
 
 @attrs.frozen(repr=False)
@@ -48,18 +50,25 @@ def baseline(graph: Any, device: Any = None) -> Plan:
     return _plan(graph, device, lambda problem, levels: break_ties(problem, levels).solution)
 
 
-def greedy(graph: Any, device: Any = None, *, repetitions: int | None = None, seed: int = 0) -> Plan:
-    """Return the best of `baseline` and many greedy colourings: 4N of them, for N nodes, unless told otherwise."""
-    return _repeated(graph, device, False, repetitions, seed)
+def greedy(
+    graph: Any, device: Any = None, *, repetitions: int | None = None, seed: int = 0, objective: str = "swaps"
+) -> Plan:
+    """Return the best of `baseline` and many greedy colourings: 4N of them, for N nodes, unless told otherwise.
+
+    The `objective` is "swaps" or "depth".
+    """
+    return _repeated(graph, device, False, repetitions, seed, objective)
 
 
-def long_path(graph: Any, device: Any = None, *, repetitions: int | None = None, seed: int = 0) -> Plan:
+def long_path(
+    graph: Any, device: Any = None, *, repetitions: int | None = None, seed: int = 0, objective: str = "swaps"
+) -> Plan:
     """As `greedy`, but each repetition first lays a long path of the graph along the device.
 
     >>> long_path([(0, 1), (1, 2), (2, 3), (0, 2)]).swaps
     1
     """
-    return _repeated(graph, device, True, repetitions, seed)
+    return _repeated(graph, device, True, repetitions, seed, objective)
 
 
 def subgraph(graph: Any, device: Any = None, *, seed: int = 0) -> Plan:
@@ -83,9 +92,11 @@ def forward_and_backward(plan: Plan, layers: int) -> Plan:
     return Plan(plan.initial_layout, tuple(step for k in range(count) for step in plan.steps[:: -1 if k % 2 else 1]))
 
 
-def _repeated(graph: Any, device: Any, with_path: bool, repetitions: int | None, seed: int) -> Plan:
+def _repeated(graph: Any, device: Any, with_path: bool, repetitions: int | None, seed: int, objective: str) -> Plan:
+    if objective not in _OBJECTIVES:
+        raise unknown("objective", objective, _OBJECTIVES)
     count = None if repetitions is None else checked_count("repetitions", repetitions, MOST_REPETITIONS)
-    search = Repetitions(with_path, count, checked_count("the seed", seed))
+    search = Repetitions(with_path, count, checked_count("the seed", seed), objective == "depth")
     return _plan(graph, device, lambda problem, levels: break_ties(problem, levels, search).solution)
 
 

@@ -30,13 +30,14 @@ class _State(NamedTuple):
     is_dirty: np.ndarray  # [qubit]
     dirty: np.ndarray  # a stack of the qubits that may have a SWAP with δ = -2
     occupant: np.ndarray  # [site]
+    clock: np.ndarray  # [site] -> when it is next idle, if each gate and SWAP takes one cycle
     count: np.ndarray  # [_SWAPS] made, and [_DIRTY] qubits stacked
     swaps: np.ndarray  # [n] -> two sites; SWAPs past its end are only counted
     runs_after: np.ndarray  # [gate] -> how many SWAPs come before it
 
 
-def swap_counts(wiring: Wiring, pairs: np.ndarray, trials: Trials) -> np.ndarray:
-    """Return how many SWAPs each trial needs."""
+def swaps_and_depths(wiring: Wiring, pairs: np.ndarray, trials: Trials) -> np.ndarray:
+    """Return for each trial a row of its SWAPs and its depth."""
     return _run(wiring, pairs, trials, 0, 0)[0]
 
 
@@ -46,7 +47,7 @@ def paired(wiring: Wiring, pairs: np.ndarray, trial: Trials, sideways: int = 0) 
     Off a line, up to `sideways` SWAPs with δ = 0 are tried before any pair gives way to the others.
     """
     room = 4 * len(wiring.distance)
-    (needed,), state = _run(wiring, pairs, trial, room, sideways)
+    ((needed, _),), state = _run(wiring, pairs, trial, room, sideways)
     if needed > room:
         _, state = _run(wiring, pairs, trial, needed, sideways)
     swaps = list(zip(*state.swaps[:needed].T.tolist(), strict=True))
@@ -63,12 +64,17 @@ def paired(wiring: Wiring, pairs: np.ndarray, trial: Trials, sideways: int = 0) 
 def _run(wiring: Wiring, pairs: np.ndarray, trials: Trials, room: int, sideways: int) -> tuple[np.ndarray, _State]:
     count, width = trials.layout.shape
     site, partner, dirty = np.full((3, width + 1), NOBODY, np.int64)
-    occupant = np.full(len(wiring.distance), NOBODY, np.int64)
+    occupant, clock = np.full((2, len(wiring.distance)), NOBODY, np.int64)
     record = np.zeros(2, np.int64), np.zeros((room, 2), np.int64), np.zeros(len(pairs), np.int64)
-    state = _State(site, partner, np.zeros(width + 1, np.bool_), dirty, occupant, *record)
-    totals = np.zeros(count, np.int64)
+    state = _State(site, partner, np.zeros(width + 1, np.bool_), dirty, occupant, clock, *record)
+    totals = np.zeros((count, 2), np.int64)
     _pair_trials(wiring, pairs, trials, state, sideways, totals)
     return totals, state
+
+
+@helper
+def _tick(state: _State, here: int, there: int) -> None:
+    state.clock[here] = state.clock[there] = max(state.clock[here], state.clock[there]) + 1
 
 
 @helper
@@ -77,6 +83,7 @@ def _swap(state: _State, here: int, there: int) -> None:
     if made < len(state.swaps):
         state.swaps[made, 0], state.swaps[made, 1] = here, there
     state.count[_SWAPS] = made + 1
+    _tick(state, here, there)
     leaving, coming = state.occupant[here], state.occupant[there]
     state.occupant[here], state.occupant[there] = coming, leaving
     state.site[leaving], state.site[coming] = there, here
@@ -104,6 +111,7 @@ def _accumulate_left(state: _State, pairs: np.ndarray, gates: np.ndarray) -> Non
 def _release(state: _State, pairs: np.ndarray, gate: int) -> None:
     """Run a gate whose qubits are neighbours. They lose their colour."""
     state.runs_after[gate] = state.count[_SWAPS]
+    _tick(state, state.site[pairs[gate, 0]], state.site[pairs[gate, 1]])
     state.partner[pairs[gate, 0]] = state.partner[pairs[gate, 1]] = NOBODY
 
 
@@ -188,9 +196,8 @@ def _pair_trials(
 ) -> None:
     width = trials.layout.shape[1]
     for trial in range(len(totals)):
-        for qubit in range(width):
-            if state.site[qubit] != NOBODY:
-                state.occupant[state.site[qubit]] = NOBODY
+        for site in range(len(state.occupant)):
+            state.occupant[site], state.clock[site] = NOBODY, 0
         for qubit in range(width):
             state.site[qubit] = trials.layout[trial, qubit]
             state.occupant[state.site[qubit]] = qubit
@@ -204,4 +211,6 @@ def _pair_trials(
                 else:
                     _pair_anywhere(wiring, state, pairs, trials.order[trial, start:end], sideways)
                 start = end
-        totals[trial] = state.count[_SWAPS]
+        totals[trial, 0] = state.count[_SWAPS]
+        for time in state.clock:
+            totals[trial, 1] = max(totals[trial, 1], time)

@@ -40,7 +40,9 @@ def _repeated(job: RoutingJob, with_path: bool) -> list[Candidate]:
     from qir.plugins.paper._jobs import colouring_candidates
     from qir.plugins.paper._ties import Repetitions
 
-    return colouring_candidates(job, Repetitions(with_path, job.options.repetitions, job.seed))
+    return colouring_candidates(
+        job, Repetitions(with_path, job.options.repetitions, job.seed, job.objective == "depth")
+    )
 
 
 def _subgraph_ties(job: RoutingJob) -> list[Candidate]:

@@ -11,7 +11,7 @@ import numpy as np
 from qir._ir.job import Progress
 from qir.plugins.paper._chip import Problem, Rounds, Solution
 from qir.plugins.paper._mirror import rounds_reversed
-from qir.plugins.paper._pairing import Trials, swap_counts
+from qir.plugins.paper._pairing import Trials, swaps_and_depths
 from qir.plugins.paper._plain_colouring import misra_gries_rounds
 from qir.plugins.paper._random_colouring import Colourings, random_colourings, trial_seeds
 from qir.plugins.paper._seating import Seating
@@ -23,11 +23,14 @@ _BATCH_WORK = 4_000_000
 
 
 class Repetitions(NamedTuple):
-    """How to search for a better colouring. A `count` of None means the paper's 4N."""
+    """How to search for a better colouring. A `count` of None means the paper's 4N. Better means fewer SWAPs,
+    or `by_depth` fewer cycles.
+    """
 
     with_path: bool
     count: int | None
     seed: int
+    by_depth: bool
 
 
 class Colouring(NamedTuple):
@@ -45,7 +48,7 @@ def break_ties(
     colour: Callable[[Sequence[Sequence[int]]], Rounds] = misra_gries_rounds,
     report: Progress | None = None,
 ) -> Colouring:
-    """Colour the gates of each level, and keep a repetition in its place if that needs fewer SWAPs.
+    """Colour the gates of each level, and keep a repetition in its place if that is better.
 
     A level on the same pairs as the one before takes its rounds in reverse, so that the route can be retraced.
     """
@@ -60,7 +63,7 @@ def break_ties(
             if walk is None or (search and len(local) > 1):
                 tried = [as_colouring(local, problem.width)]
                 more = _repeated(problem, pairs, search, number, report) if search else ()
-                local, layout = _cheapest(problem, pairs, chain(tried, more), walk or seating)
+                local, layout = _cheapest(problem, pairs, chain(tried, more), walk or seating, search)
                 walk = walk or Walk(problem, layout)
             rounds = [[gates[i] for i in members] for members in local]
         assert walk
@@ -88,19 +91,25 @@ def _repeated(
 
 
 def _cheapest(
-    problem: Problem, pairs: np.ndarray, batches: Iterator[Colourings], start: Walk | Seating
+    problem: Problem,
+    pairs: np.ndarray,
+    batches: Iterator[Colourings],
+    start: Walk | Seating,
+    search: Repetitions | None,
 ) -> tuple[Rounds, list[int]]:
-    """Return the first of the colourings that need the fewest SWAPs, and the layout that it starts from."""
-    fewest, best = np.inf, (list[list[int]](), list[int]())
+    """Return the first of the best colourings, and the layout that it starts from."""
+    least, best = [np.inf, np.inf], (list[list[int]](), list[int]())
     for found in batches:
         if isinstance(start, Seating):
             layouts = start.layouts(pairs, found)
         else:
             layouts = np.tile(start.layout, (len(found.order), 1))
-        counts = swap_counts(problem.chip.wiring, pairs, Trials(found.order, found.colour, layouts))
-        row = np.argmin(counts)
-        if counts[row] < fewest:
-            fewest, best = counts[row], (as_rounds(found.order[row], found.colour[row]), layouts[row].tolist())
-        if fewest == 0:
+        totals = swaps_and_depths(problem.chip.wiring, pairs, Trials(found.order, found.colour, layouts))
+        costs = (totals[:, ::-1] if search and search.by_depth else totals).tolist()
+        if min(costs) < least:
+            least = min(costs)
+            row = costs.index(least)
+            best = as_rounds(found.order[row], found.colour[row]), layouts[row].tolist()
+        if least[0] == 0:
             break
     return best

@@ -64,6 +64,15 @@ def test_a_path_needs_no_swap(method, device):
     assert method(nx.path_graph([7 * i % 30 for i in range(30)]), device).swaps == 0
 
 
+@pytest.mark.parametrize("method", [paper.greedy, paper.long_path])
+@pytest.mark.parametrize("device", [None, nx.grid_2d_graph(5, 6)])
+def test_the_objective_decides_which_repetition_is_kept(method, device):
+    graphs = [random_regular(30, seed=seed) for seed in range(5)]
+    plans = [(method(graph, device), method(graph, device, objective="depth")) for graph in graphs]
+    assert all(few.swaps <= shallow.swaps and shallow.depth <= few.depth for few, shallow in plans)
+    assert any(shallow.depth < few.depth for few, shallow in plans)
+
+
 def test_subgraphs_beat_greedy_colourings():
     graphs = [random_regular(30, seed=seed) for seed in range(4)]
     assert sum(paper.subgraph(graph).swaps for graph in graphs) < sum(paper.greedy(graph).swaps for graph in graphs)
