@@ -94,9 +94,11 @@ def random_regular(nodes: int, degree: int = 3, *, seed: int = 0) -> nx.Graph:
     degree = _count(f"the degree of a graph on {nodes} nodes", degree, 0, min(nodes - 1, 2 * _MOST_GATES // nodes))
     if nodes * degree % 2:
         raise QirError(f"no graph has {nodes} nodes of degree {degree}: one of the two numbers must be even")
-    # networkx is slow to draw a dense graph, so draw its complement.
-    sparse = nx.random_regular_graph(min(degree, nodes - 1 - degree), nodes, _count("the seed", seed, 0, 2**64 - 1))
-    edges = (sparse if 2 * degree < nodes else nx.complement(sparse)).edges
+    seed = _count("the seed", seed, 0, 2**64 - 1)
+    if 2 * degree <= nodes:
+        edges = nx.random_regular_graph(degree, nodes, seed).edges
+    else:  # networkx is slow to draw a dense graph.
+        edges = nx.complement(nx.random_regular_graph(nodes - 1 - degree, nodes, seed)).edges
     graph = nx.empty_graph(nodes)
     graph.add_edges_from(sorted((min(edge), max(edge)) for edge in edges))
     return graph

@@ -59,6 +59,12 @@ def test_a_random_regular_graph_is_regular_and_repeatable(nodes, degree):
     assert list(graph.edges) == list(random_regular(nodes, degree, seed=3).edges)
 
 
+def test_one_cubic_graph_in_seven_on_six_nodes_is_bipartite():
+    # Of the 70 labelled graphs, 10 are K3,3. The mean of Table II rests on this share.
+    share = np.mean([nx.is_bipartite(random_regular(6, seed=seed)) for seed in range(700)])
+    assert share == pytest.approx(1 / 7, abs=0.05)
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
