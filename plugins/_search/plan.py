@@ -19,7 +19,7 @@ from qir.plugins._search.problem import Problem
 
 @attrs.frozen(eq=False)
 class Plan:
-    """The qubits' first and last sites, and the steps between: (row of the problem's table or A_SWAP, site, site, era)."""
+    """The qubits' first and last sites, and the steps between. A step names a node by its row in the table."""
 
     problem: Problem
     start: np.ndarray

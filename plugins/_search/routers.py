@@ -51,12 +51,12 @@ def _dense(problem: Problem) -> Plan:
     swept = network(problem)
     if swept is None:
         return beam.search(problem)
-    if problem.effort == "fast":
-        return best_of([swept, beam.search(problem, 0.3)])
-    if problem.busy > _WIDEST_FOR_A_DENSE_BEAM and problem.objective in ("cx", "swaps"):
-        return swept if problem.is_line else refine(swept, 1_200, 2, melt=True)
-    spare_edges = len(problem.chip.neighbour) / (2 * problem.sites) - 1
-    return best_of([swept, beam.search(problem, 0.5 + min(12 * max(spare_edges, 0), 9))])
+    spare_edges = 0 if problem.effort == "fast" else len(problem.chip.neighbour) / (2 * problem.sites) - 1
+    is_wide = problem.busy > _WIDEST_FOR_A_DENSE_BEAM
+    plan = best_of([swept, beam.search(problem, 0.3 + min(12 * max(spare_edges, 0), 9) / (8 if is_wide else 1))])
+    if is_wide and problem.objective == "swaps" and problem.effort != "fast" and not problem.is_line:
+        return refine(plan, 1_500, 2, melt=True)
+    return plan
 
 
 _METHODS: dict[str, Callable[[Problem], Plan]] = {
