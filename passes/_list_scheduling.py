@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qir._kernel import helper, kernel
+from qir._kernel import helper, kernel, wide
 
 FIXED = -1
 # Waiting members of a group are looked at again whenever one of them starts, so a group's size is capped.
@@ -33,7 +33,7 @@ class _Work(NamedTuple):
 
 
 def shortest_order(
-    first: ArrayLike, wire: ArrayLike, label: ArrayLike, duration: ArrayLike, rounds: int = 2
+    first: ArrayLike, wire: ArrayLike, label: ArrayLike, duration: ArrayLike, rounds: int
 ) -> tuple[np.ndarray, int]:
     """Return an order of the tasks, and its length, which is never more than that of the order given.
 
@@ -127,7 +127,7 @@ def _settle(heap: np.ndarray, size: int, slot: int, start: int, rank: int, task:
 @kernel
 def _schedule(tasks: _Tasks, work: _Work, urgency: np.ndarray, direction: int) -> int:
     """Always start the task that can start first, the most urgent among equals. Return when the last one ends."""
-    heap, size, done, length, root = work.heap, np.int64(0), 0, 0, np.int64(1)
+    heap, size, done, length, root = work.heap, wide(0), 0, 0, wide(1)
     for wire in range(len(work.free)):
         work.free[wire] = 0
     for task in range(len(urgency)):
@@ -138,7 +138,7 @@ def _schedule(tasks: _Tasks, work: _Work, urgency: np.ndarray, direction: int) -
             work.waits_for[task] += tasks.start[g - direction + 1] > tasks.start[g - direction]
         if work.waits_for[task] == 0:
             size += 1
-            _settle(heap, size, size, np.int64(0), -urgency[task], task)
+            _settle(heap, size, size, wide(0), -urgency[task], task)
     while size:
         task = heap[1, 2]
         start = _earliest(tasks, work.free, task)

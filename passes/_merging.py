@@ -44,7 +44,16 @@ def merge(placed: Sequence[Placed]) -> list[Merged]:
         for site in sites:
             open_on[site] = stretches[-1] if is_gate else None
             since.pop(site, None)
-    return [Merged(entries[0].sites, entries, _cx(entries)) for entries in stretches if entries]
+    merged: list[Merged] = []
+    lone_swaps: dict[tuple[int, ...], Merged] = {}
+    while stretches:
+        entries = stretches.pop()
+        if len(entries) == 1 and entries[0].block is None:
+            sites = entries[0].sites
+            merged.append(lone_swaps.get(sites) or lone_swaps.setdefault(sites, Merged(sites, entries, 3)))
+        elif entries:
+            merged.append(Merged(entries[0].sites, entries, _cx(entries)))
+    return merged[::-1]
 
 
 def merged_again(merged: list[Merged]) -> list[Merged]:
@@ -63,7 +72,10 @@ def cx_depth(merged: Sequence[Merged]) -> int:
     """Return the longest chain of CX."""
     reached: dict[int, int] = {}
     for sites, _, cx in merged:
-        if len(sites) > 1:
+        if len(sites) == 2:
+            a, b = reached.get(sites[0], 0), reached.get(sites[1], 0)
+            reached[sites[0]] = reached[sites[1]] = (a if a > b else b) + cx
+        elif len(sites) > 2:
             end = max([reached.get(site, 0) for site in sites]) + cx
             for site in sites:
                 reached[site] = end
@@ -83,8 +95,8 @@ def _cx(entries: list[Placed]) -> int:
         return 0
     if first.operations[0].gate.kind not in _GATES:
         return _written(first.operations)
-    if len(entries) == 1 and (first.block is None or first.movable):
-        return first.block.cx if first.block else 3
+    if len(entries) == 1 and first.block and first.movable:
+        return first.block.cx
     if len(entries) == 2 and first.block and first.movable and entries[1].block is None:
         return first.block.cx + first.block.swap_cx
     operations = [op for entry in entries for op in entry.operations]

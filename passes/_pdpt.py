@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Sequence
+from itertools import islice
 from typing import ClassVar
 
 import attrs
@@ -66,7 +68,8 @@ class FillPdpt:
     def _best_order(self, routed: Routed, request: Request, width: int) -> tuple[list[Merged], Timetable]:
         merged = merge(routed.placed)
         table = Timetable(merged, self.latency, request)
-        reordered = _reordered(merged, table, len(merged) - routed.closing, request.device.num_qubits - width)
+        rounds = 0 if request.effort == "fast" else 2
+        reordered = _reordered(merged, table, len(merged) - routed.closing, request.device.num_qubits - width, rounds)
         if reordered is None:
             return merged, table
         other = Timetable(reordered, self.latency, request)
@@ -95,30 +98,31 @@ class FillPdpt:
         return result
 
 
-def _reordered(merged: list[Merged], table: Timetable, movable: int, bit_offset: int) -> list[Merged] | None:
+def _reordered(
+    merged: list[Merged], table: Timetable, movable: int, bit_offset: int, rounds: int
+) -> list[Merged] | None:
     """Reorder the first `movable` stretches, each as a whole; None if that gains nothing."""
     from qir.passes._list_scheduling import FIXED, shortest_order
 
-    first, wires, labels, durations, position = [0], list[int](), list[int](), [], 0
-    for sites, entries, _ in merged[:movable]:
-        block, end = entries[0].block, position
-        for entry in entries:
-            end += len(entry.operations)
+    first, wires, labels, durations, position = array("q", [0]), array("q"), array("q"), array("q"), 0
+    for sites, entries, _ in islice(merged, movable):
+        _, operations, block, is_movable = entries[0]
+        end = position + (len(operations) if len(entries) == 1 else sum([len(entry.operations) for entry in entries]))
         if end == position + 1:
             durations.append(table.durations[position])
         else:
             durations.append(_span(table.operations[position:end], table.durations[position:end], sites[0]))
         position = end
-        wires += sites
-        labels += (
-            block.groups[: len(sites)] if block and entries[0].movable and len(entries) == 1 else [FIXED] * len(sites)
+        wires.extend(sites)
+        labels.extend(
+            block.groups[: len(sites)] if block and is_movable and len(entries) == 1 else (FIXED,) * len(sites)
         )
         if block and len(block.wires) > len(block.qubits):
-            wires += [wire + bit_offset for wire in block.wires[len(block.qubits) :]]
-            labels += block.groups[len(block.qubits) :]
+            wires.extend([wire + bit_offset for wire in block.wires[len(block.qubits) :]])
+            labels.extend(block.groups[len(block.qubits) :])
         first.append(len(wires))
-    order = shortest_order(first, wires, labels, durations)[0].tolist()
-    return None if order == list(range(movable)) else [merged[i] for i in order] + merged[movable:]
+    order = shortest_order(first, wires, labels, durations, rounds)[0]
+    return [merged[i] for i in order.tolist()] + merged[movable:] if (order[1:] < order[:-1]).any() else None
 
 
 def _span(operations: Sequence[Operation], durations: Sequence[int], first_site: int) -> int:

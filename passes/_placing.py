@@ -59,11 +59,15 @@ class _Placer:
         self.to_able = distances_from(sorted(self.able.intersection(job.sites)), self.neighbours) if self.able else {}
         self.placed: list[Placed] = []
         self.detours: set[int] = set()
+        self._swap_entries: dict[Edge, Placed] = {}  # Shared, since SWAPs are most of a large schedule.
 
     def swap(self, edge: Edge) -> None:
-        op = self._swap(int(edge[0]), int(edge[1]))
-        self.layout.swap(*op.qubits)
-        self.placed.append(Placed(op.qubits, (op,)))
+        entry = self._swap_entries.get(edge)
+        if entry is None:
+            op = self._swap(int(edge[0]), int(edge[1]))
+            entry = self._swap_entries[edge] = Placed(op.qubits, (op,))
+        self.layout.swap(*entry.sites)
+        self.placed.append(entry)
 
     def run(self, block: Block) -> None:
         site = self.layout.site
@@ -84,7 +88,7 @@ class _Placer:
 
     def shorten_detours(self, initial: tuple[int, ...], pinned: set[int]) -> tuple[int, ...]:
         """Drop detour SWAPs that undo each other, come before all else or after all else. Return the new start."""
-        start, kept = Layout(initial), {}
+        start, kept = Layout(initial), dict[int, Placed]()
         history: dict[int, list[int]] = {site: [] for site in self.neighbours}
         for i, entry in enumerate(self.placed):
             if i in self.detours:

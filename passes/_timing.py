@@ -96,7 +96,10 @@ def _earliest(operations: Sequence[Operation], durations: Sequence[int], device:
     starts = []
     for op, duration in zip(operations, durations, strict=True):
         qubits = op.qubits
-        start = free[qubits[0]] if len(qubits) == 1 else max([free[q] for q in qubits])
+        start = 0
+        for q in qubits:
+            if free[q] > start:
+                start = free[q]
         classical = op.bits or op.control
         if classical:
             read = bits_read(op)

@@ -36,7 +36,7 @@ class Analysis:
         """The logical data precedence graph. Each node has the attributes `name`, `qubits` and `priority`."""
         import networkx as nx
 
-        graph = nx.DiGraph()
+        graph: nx.DiGraph = nx.DiGraph()
         for i, op in enumerate(self.operations):
             graph.add_node(i, name=op.name, qubits=op.qubits, priority=self.priorities[i])
         entries: dict[int, list[int]] = {}

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -19,6 +20,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Kernels allocate nothing: their callers pass every array in. That lets us turn off Numba's reference counting
 # (the undocumented `_nrt`), which otherwise costs more than the search itself.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_njit: Any = numba.njit
+
+# Numba compiles a helper again for each integer type and each literal that it is passed. Widening avoids that.
+wide = cast(Callable[[Any], int], np.int64)
 
 
 def kernel(function: Function) -> Function:
@@ -27,10 +32,10 @@ def kernel(function: Function) -> Function:
     function.__qualname__ += _fingerprint(Path(function.__code__.co_filename).parent)
     if not os.environ.get("QIR_NO_CACHE"):
         try:
-            return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+            return cast(Function, _njit(cache=True, **_OPTIONS)(function))
         except RuntimeError:
             pass
-    return cast(Function, numba.njit(**_OPTIONS)(function))
+    return cast(Function, _njit(**_OPTIONS)(function))
 
 
 @cache
@@ -41,7 +46,7 @@ def _fingerprint(folder: Path) -> str:
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. It is inlined, and cached as part of them."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, _njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 class _CompileNotice(event.Listener):

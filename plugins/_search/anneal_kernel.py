@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qir._kernel import helper, kernel
+from qir._kernel import helper, kernel, wide
 from qir.plugins._search.chip import Chip
 
 # A gate's service is the best that any layer offers it. It is MERGED if the two swap with each other, IDLE if they
@@ -137,7 +137,7 @@ def _rescore(
             old = lines.service[g]
             if (begin <= old & _TIME_MASK <= end) != witnessed or (side and partner == a):
                 continue
-            new, first, last = old, np.int64(gates.window[g, 0]), np.int64(gates.window[g, 1])
+            new, first, last = old, wide(gates.window[g, 0]), wide(gates.window[g, 1])
             if witnessed:
                 new = _service(lines.place, distance, token, partner, first, last)
             elif old >> TIME_BITS != MERGED:
@@ -172,12 +172,12 @@ def _sweep(chip: Chip, gates: Gates, lines: Lines, cooling: Cooling, heat: float
         state = state * 6364136223846793005 + 1442695040888963407
         bits = (state ^ (state >> 31)) * 0x1CE4E5B9BF58476D
         a, t = (
-            np.int64(gates.movers[(bits >> 48 & 0xFFFF) * len(gates.movers) >> 16]),
+            wide(gates.movers[(bits >> 48 & 0xFFFF) * len(gates.movers) >> 16]),
             (bits >> 34 & 0x3FFF) * layers >> 14,
         )
         site = place[a, t]
         choice = (bits >> 24 & 0x3FF) * (chip.first[site + 1] - chip.first[site]) >> 10
-        b = np.int64(lines.token[t, chip.neighbour[chip.first[site] + choice]])
+        b = wide(lines.token[t, chip.neighbour[chip.first[site] + choice]])
         first, last, change = (
             _interval(place, distance, a, b, t, bits) if bits >> 20 & 15 >= cooling.relabels else (0, layers, 0)
         )
@@ -229,7 +229,7 @@ def anneal(chip: Chip, gates: Gates, lines: Lines, cooling: Cooling, seed: int, 
     for token in range(len(lines.place)):
         for i in range(gates.first[token], gates.first[token + 1]):
             g = gates.gate[i]
-            first, last = np.int64(gates.window[g, 0]), np.int64(gates.window[g, 1])
+            first, last = wide(gates.window[g, 0]), wide(gates.window[g, 1])
             lines.service[g] = _service(lines.place, chip.distance, token, gates.partner[i], first, last)
     for stage in range(_STAGES):
         if stop[0]:

@@ -44,8 +44,14 @@ def anneal_pass(
     windows = np.tile([0, start.shape[1] - 1], (len(pairs), 1)) if windows is None else windows
     first, order = grouped(pairs.ravel(), problem.sites)
     movers = np.flatnonzero(np.diff(first))
-    columns = (first, order // 2, pairs[:, ::-1].ravel()[order], movers, windows)
-    gates = Gates(*(column.astype(np.uint32) for column in columns), problem.fixed)
+    gates = Gates(
+        first=first.astype(np.uint32),
+        gate=(order // 2).astype(np.uint32),
+        partner=pairs[:, ::-1].ravel()[order].astype(np.uint32),
+        movers=movers.astype(np.uint32),
+        window=windows.astype(np.uint32),
+        fixed=problem.fixed,
+    )
     place = np.ascontiguousarray(np.concatenate([start, start[:, -1:]], axis=1), np.uint16)
     token = np.ascontiguousarray(np.argsort(start, axis=0).T, np.uint16)
     service, proposed = np.zeros((2, len(pairs)), np.int64)

@@ -15,7 +15,7 @@ import math
 
 import numpy as np
 
-from qir._kernel import helper, kernel
+from qir._kernel import helper, kernel, wide
 from qir.plugins._search.beam_outlook import (
     Outlook,
     catch_up,
@@ -113,10 +113,10 @@ def _expand(
     for a in range(len(active)):
         if active[a] == 0:
             continue
-        active[a], p = 2, np.int64(wire[s, a, PLACE])
+        active[a], p = 2, wide(wire[s, a, PLACE])
         for i in range(chip.first[p], chip.first[p + 1]):
-            r = np.int64(chip.neighbour[i])
-            c = np.int64(states.token[s, r])
+            r = wide(chip.neighbour[i])
+            c = wide(states.token[s, r])
             if active[c] == 2:
                 continue
             cost, length = swap_cost(node, tuning, merges_with(wire, s, a, c), chip.reach[p, r] / chip.unit)
@@ -167,7 +167,7 @@ def _next_generation(graph: Graph, chip: Chip, states: States, scratch: Scratch,
         if m and scratch.score[m] > scratch.score[0] + tuning.margin:
             break
         copy_state(states, parent, s)
-        top = np.int64(2 if kept else states.wire.shape[1])
+        top = wide(2 if kept else states.wire.shape[1])
         for w in range(top):
             scratch.stack[w] = states.token[s, r if w else p] if kept else w
         if kept:
@@ -199,7 +199,7 @@ def search(graph: Graph, chip: Chip, states: States, outlook: Outlook, scratch: 
     while cursor[LIVE] and not scratch.stop[0]:
         if cursor[LOGGED] + len(scratch.score) > len(scratch.log):
             return False
-        now, kept, forcing = cursor[NOW], np.int64(0), cursor[STALLED] > tuning.stall_limit
+        now, kept, forcing = cursor[NOW], wide(0), cursor[STALLED] > tuning.stall_limit
         if cursor[LOGGED]:
             live = 1 if forcing else cursor[LIVE]
             while catch_up(graph, states, outlook.window, cursor[WINDOW], now, live) or cursor[WINDOW] == 0:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qir._kernel import helper
+from qir._kernel import helper, wide
 from qir.plugins._search.beam_state import (
     GROUP,
     LEFT,
@@ -178,7 +178,7 @@ def trial_gain(
     """Try a SWAP, and return the score that the nodes it lets run give back, and their number."""
     node, wire, a, c = graph.node, states.wire, states.token[s, p], states.token[s, r]
     wire[s, a, PLACE], wire[s, c, PLACE], scratch.stack[0], scratch.stack[1] = r, p, a, c
-    count, gain = run_ready(graph, chip, states, scratch, s, np.int64(2)), 0.0
+    count, gain = run_ready(graph, chip, states, scratch, s, wide(2)), 0.0
     for i in range(count):
         b = scratch.ran[i]
         if node[b, BLOCK] >= 0:

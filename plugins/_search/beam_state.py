@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qir._kernel import helper
+from qir._kernel import helper, wide
 from qir.plugins._search.chip import Chip
 from qir.plugins._search.graph import BLOCK, CX, GROUP_U, GROUP_V, LENGTH, MERGED, SLOT, SWAP_CX, Graph, U, V
 
@@ -172,7 +172,7 @@ def copy_state(states: States, source: int, target: int) -> None:
 
 @helper
 def apply_swap(node: np.ndarray, chip: Chip, states: States, tuning: Tuning, s: int, p: int, r: int) -> None:
-    wire, a, c = states.wire, np.int64(states.token[s, p]), np.int64(states.token[s, r])
+    wire, a, c = states.wire, wide(states.token[s, p]), wide(states.token[s, r])
     partner = merges_with(wire, s, a, c)
     cost, length = swap_cost(node, tuning, partner, chip.reach[p, r] / chip.unit)
     states.cost[s] += cost

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qir._kernel import helper, kernel
+from qir._kernel import helper, kernel, wide
 from qir.plugins._search.chip import Chip
 from qir.plugins._search.placement import Pulls
 
@@ -75,7 +75,7 @@ def embed(
     tokens, sites = len(pin), len(chip.distance)
     priced = prices is not None
     prices = prices or Prices(np.zeros((tokens, 0)), np.zeros((sites, 0)), 0.0)
-    order = _matching_order(pulls, pin, prices.use.any(axis=1), rng)
+    order = _matching_order(pulls, pin, prices.use.sum(axis=1) > 0, rng)
     place, token = np.full(tokens, _FREE, np.int32), np.full(sites, _FREE, np.int32)
     token[pin[pin >= 0]] = tokens
     room = np.bincount(np.repeat(np.arange(sites), np.diff(chip.first)), minlength=sites).astype(np.int32)
@@ -188,7 +188,7 @@ def _search(
     chip: Chip, pulls: Pulls, prices: Prices, search: _Search, steps: int, seed: int, ceiling: float, priced: bool
 ) -> float:
     """Depth-first search in the manner of VF2. Return the cost of the best fit, or the ceiling."""
-    depth, descended = np.int64(0), True
+    depth, descended = wide(0), True
     for step in range(steps):
         if depth == len(search.order):
             ceiling = search.spent[depth]
@@ -204,13 +204,13 @@ def _search(
             depth -= 1
             if depth < 0:
                 break
-            _put(chip, pulls, search, search.order[depth], search.place[search.order[depth]], np.int64(1))
+            _put(chip, pulls, search, search.order[depth], search.place[search.order[depth]], wide(1))
             continue
         search.top[depth + 1] -= 1
         t, site = search.order[depth], search.option[search.top[depth + 1]]
         spent = search.spent[depth] + _cost(chip, pulls, prices, search, t, site) - search.least[depth]
         if spent < ceiling:
-            _put(chip, pulls, search, t, site, np.int64(-1))
+            _put(chip, pulls, search, t, site, wide(-1))
             depth, descended = depth + 1, True
             search.spent[depth] = spent
     return ceiling

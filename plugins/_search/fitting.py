@@ -34,7 +34,7 @@ def plan_in_place(problem: Problem, place: np.ndarray) -> Plan:
     if len(rows) and table[:, SYMMETRIC].any():
         colour = _edge_colours(problem.pairs.tolist())
         colours = [colour[min(pair), max(pair)] for pair in problem.ends.tolist()]
-        orders.append(rows[np.lexsort((colours, -problem.outlook[0][rows], era[rows]))])
+        orders.append(rows[np.lexsort((np.array(colours), -problem.outlook[0][rows], era[rows]))])
     steps = (np.column_stack([order, place[table[order, U]], place[table[order, V]], era[order]]) for order in orders)
     return best_of(Plan(problem, layout, each, layout) for each in steps)
 

@@ -70,7 +70,8 @@ def graph_of(table: np.ndarray, wires: int) -> Graph:
     node[led, SLOT] = np.arange(len(node)) - first_led[node[led, GROUP_U]]
     slots = np.maximum.reduceat(np.diff(first_led), first_group[:-1])
     node[:, SLOT] += (np.cumsum(slots) - slots)[node[:, U]].astype(np.int32)
-    return Graph(node, *(a.astype(np.int32) for a in (first_group, start, order // 2)), int(slots.sum()))
+    member = (order // 2).astype(np.uint32)
+    return Graph(node, first_group.astype(np.int32), start.astype(np.int32), member, int(slots.sum()))
 
 
 @kernel

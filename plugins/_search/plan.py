@@ -119,11 +119,14 @@ class Plan:
         table, sites = self.problem.table, np.array(job.sites)
         steps = self.ordered_steps
         blocks = {block.index: block for block in job.blocks}
-        index = np.where(steps[:, 0] == A_SWAP, -1, table[steps[:, 0], BLOCK]).tolist()
-        edges = zip(*sites[steps[:, 1:3]].T.tolist(), strict=True)
-        return job.complete(
-            sites[self.start], [edge if i < 0 else blocks[i] for i, edge in zip(index, edges, strict=True)]
-        )
+        # Each distinct step is made once: a block by its index, a SWAP by a negative number for its sites.
+        codes = np.where(steps[:, 0] == A_SWAP, ~(steps[:, 1] * len(sites) + steps[:, 2]), table[steps[:, 0], BLOCK])
+        distinct, which = np.unique(codes, return_inverse=True)
+        made = [
+            blocks[code] if code >= 0 else (job.sites[~code // len(sites)], job.sites[~code % len(sites)])
+            for code in distinct.tolist()
+        ]
+        return job.complete(sites[self.start], (made[i] for i in which.tolist()))
 
 
 def realise(problem: Problem, place: np.ndarray, swaps: np.ndarray) -> tuple[Plan, np.ndarray]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qir._kernel import helper, kernel
+from qir._kernel import helper, kernel, wide
 from qir.plugins._search.chip import Chip
 from qir.plugins._search.graph import BLOCK, GROUP_U, GROUP_V, SWAP_CX, Graph, U, V
 
@@ -54,7 +54,7 @@ def _run_ready(graph: Graph, chip: Chip, state: Replay, top: int, count: int) ->
                 state.steps[count, ERA] += 1
             elif chip.distance[state.place[u], state.place[v]] == 1:
                 state.step_of[b] = count
-                count = _append(state.steps, count, np.int64(b), state.place[u], state.place[v])
+                count = _append(state.steps, count, wide(b), state.place[u], state.place[v])
             else:
                 continue
             for side in range(2):
@@ -76,7 +76,7 @@ def _mergeable(graph: Graph, state: Replay, a: int, c: int) -> int:
         for i in range(graph.start[g], graph.start[g + 1]):
             b = graph.member[i]
             if state.step_of[b] >= 0 and node[b, GROUP_U] + node[b, GROUP_V] - g == state.latest[c]:
-                return b
+                return wide(b)
     return -1
 
 
@@ -90,7 +90,7 @@ def replay(graph: Graph, chip: Chip, state: Replay, swaps: np.ndarray, qubits: i
     node, place, token = graph.node, state.place, state.token
     for w in range(qubits + 1):
         state.stack[w] = w
-    top, count = qubits + 1, np.int64(0)
+    top, count = qubits + 1, wide(0)
     for i in range(len(swaps) + 1):
         count = _run_ready(graph, chip, state, top, count)
         if i == len(swaps):
@@ -106,7 +106,7 @@ def replay(graph: Graph, chip: Chip, state: Replay, swaps: np.ndarray, qubits: i
             if b >= 0:
                 state.steps[state.step_of[b], WHAT], state.step_of[b] = DROPPED, SETTLED
                 count = _append(state.steps, count, b, place[node[b, U]], place[node[b, V]])
-            count = _append(state.steps, count, np.int64(A_SWAP), p, r)
+            count = _append(state.steps, count, wide(A_SWAP), p, r)
         token[p], token[r], place[a], place[c] = c, a, r, p
         state.stack[0], state.stack[1], top = a, c, 2
     return count

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import pkgutil
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import attrs
 
@@ -42,6 +43,12 @@ class Gate:
 
     def __repr__(self) -> str:
         return f"<{self.kind} gate {self.name}>"
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """Pickle a standard gate by name, so that it stays the library's own."""
+        if self.kind == "standard":
+            return pkgutil.resolve_name, (f"qir._ir.library:BY_NAME.{self.name}",)
+        return object.__reduce_ex__(self, protocol)
 
 
 @attrs.frozen

@@ -110,7 +110,7 @@ class Device:
         """A new networkx graph of the working qubits and couplers."""
         import networkx as nx
 
-        graph = nx.Graph()
+        graph: nx.Graph = nx.Graph()
         graph.add_nodes_from(sorted(set(range(self.num_qubits)) - set(self.dead_qubits)))
         graph.add_edges_from(self.couplers)
         return graph

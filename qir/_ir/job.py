@@ -25,6 +25,10 @@ FEATURES = ("partial layout", "islands", "dynamic circuits", *OBJECTIVES)
 Progress = Callable[[str, int, int], None]
 
 
+def _names(names: Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
 def _rounds(rounds: Iterable[Iterable[Block]]) -> tuple[tuple[Block, ...], ...]:
     return tuple(map(tuple, rounds))
 
@@ -68,7 +72,7 @@ class RoutingJob:
         """`sites` and `edges` as a networkx graph."""
         import networkx as nx
 
-        graph = nx.Graph()
+        graph: nx.Graph = nx.Graph()
         graph.add_nodes_from(self.sites)
         graph.add_edges_from(self.edges)
         return graph
@@ -166,7 +170,7 @@ class Strategy:
     router: Router | None = None
     tie_break: TieBreak | None = None
     options: type | None = attrs.field(default=None, kw_only=True)
-    unsupported: tuple[str, ...] = attrs.field(default=(), converter=tuple, kw_only=True)
+    unsupported: tuple[str, ...] = attrs.field(default=(), converter=_names, kw_only=True)
     description: str = attrs.field(default="", kw_only=True)
 
     def __attrs_post_init__(self) -> None:

@@ -6,6 +6,7 @@ import cmath
 import math
 from collections.abc import Callable
 from math import pi
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -145,3 +146,4 @@ _add_controlled_gates()
 _add_interactions()
 _add_three_qubit_gates()
 SWAP = STANDARD["swap"]
+BY_NAME = SimpleNamespace(**STANDARD)
