@@ -52,7 +52,8 @@ class Axes:
         """Return the action on a qubit of some operations that run one after the other."""
         if any(op.gate.kind not in GATES for op in run):
             return FENCE
-        key = tuple([(id(op.gate), op.params, *[q == qubit for q in op.qubits]) for op in run])
+        number = {qubit: 0}
+        key = tuple([(id(op.gate), op.params, *[number.setdefault(q, len(number)) for q in op.qubits]) for op in run])
         if key not in self._known:
             self._known[key] = self._worked_out(run, qubit)
         return self._known[key]

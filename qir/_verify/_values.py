@@ -30,6 +30,12 @@ class _Equation(NamedTuple):
     operation: Operation | None  # None for the global phase.
 
 
+class _Fit(NamedTuple):
+    values: dict[str, float]
+    miss: float
+    worst: _Equation
+
+
 class Angles:
     """Compares the source's angles with the schedule's, in which the parameters `bound` have been given values."""
 
@@ -82,28 +88,43 @@ def _independent_systems(equations: list[_Equation]) -> Iterator[list[_Equation]
 
 
 def _unmet(system: list[_Equation]) -> _Equation | None:
-    """Solve by Gauss and Newton's method from several starts. Return the equation that the best try misses most."""
+    """Try several starts. Return the equation that the best try misses most, or None once a try meets them all."""
     names = sorted({name for equation in system for name in equation.names})
-    column = {name: i for i, name in enumerate(names)}
-    draw, least, worst = random.Random(0), math.inf, system[0]
+    alone: dict[str, list[_Equation]] = {}
+    for equation in system if len(names) > 1 else ():
+        if len(equation.names) == 1:
+            alone.setdefault(equation.names[0], []).append(equation)
+    draw, fits = random.Random(0), []
     for attempt in range(_ATTEMPTS):
-        values = {name: draw.uniform(0, 1) if attempt < 2 else draw.uniform(-1, 1) * attempt / 4 for name in names}
-        for _ in range(_ITERATIONS):
-            try:
-                misses, slopes = _linearised(system, values, column)
-            except QirError:
-                break  # The values have left a function's domain.
-            if (largest := np.abs(misses).max()) <= _TOLERANCE:
-                return None
-            if not (np.isfinite(misses).all() and np.isfinite(slopes).all()):
-                break
-            if largest < least:
-                least, worst = largest, system[int(np.abs(misses).argmax())]
-            step = np.linalg.lstsq(slopes, misses, rcond=None)[0]
-            if np.abs(slopes @ step).max() < 1e-3 * largest:
-                break  # No step helps.
-            values = {name: values[name] - change for name, change in zip(names, step.tolist(), strict=True)}
-    return worst
+        start = {name: draw.uniform(0, 1) if attempt < 2 else draw.uniform(-1, 1) * attempt / 4 for name in names}
+        # Most parameters appear alone somewhere, and that leaves no search for the formulas that mix them.
+        for name, own in alone.items() if attempt % 2 == 0 else ():
+            start.update(_fitted(own, {name: start[name]}).values)
+        fits.append(_fitted(system, start))
+        if fits[-1].miss <= _TOLERANCE:
+            return None
+    return min(fits, key=lambda fit: fit.miss).worst
+
+
+def _fitted(system: list[_Equation], values: dict[str, float]) -> _Fit:
+    """Improve the values by Gauss and Newton's method."""
+    column, best = {name: i for i, name in enumerate(values)}, _Fit(values, math.inf, system[0])
+    for _ in range(_ITERATIONS):
+        try:
+            misses, slopes = _linearised(system, values, column)
+        except QirError:
+            break  # The values have left a function's domain.
+        if not (np.isfinite(misses).all() and np.isfinite(slopes).all()):
+            break
+        if (largest := np.abs(misses).max()) < best.miss:
+            best = _Fit(values, largest, system[int(np.abs(misses).argmax())])
+        if largest <= _TOLERANCE:
+            break
+        step = np.linalg.lstsq(slopes, misses, rcond=None)[0]
+        if np.abs(slopes @ step).max() < 1e-3 * largest:
+            break  # No step helps.
+        values = {name: values[name] - change for name, change in zip(column, step.tolist(), strict=True)}
+    return best
 
 
 def _linearised(

@@ -33,6 +33,12 @@ def test_a_schedule_is_accepted_free_partly_bound_or_bound(angles, values):
     qir.verify(circuit, schedule.bind(values))
 
 
+def test_a_feature_map_with_products_of_many_parameters_is_accepted_bound():
+    pairs = "for i in 0..12 { for j in 0..i { rzz(2*(pi - f[i])*(pi - f[j])) q[i], q[j] } }"
+    circuit, schedule = compiled("qubit q[12]; param f[12]; for i in 0..12 { p(2*f[i]) q[i] }; " + pairs, "complete:12")
+    qir.verify(circuit, schedule.bind(f=[(2.3 * i) % 6.2 for i in range(12)]))
+
+
 @pytest.mark.parametrize("last", ["s", "2*s", "s + t", "sin(s*t)"])
 def test_bound_angles_that_no_values_explain_are_caught(last):
     circuit, schedule = compiled(f"qubit a; param s, t; rx(s) a; ry(t) a; rz({last}) a")
