@@ -63,7 +63,7 @@ def _relocated(plan: Plan) -> Plan:
     """Look for a cheaper copy, anywhere on the chip, of the sites and edges that a plan uses."""
     problem = plan.problem
     assert problem.losses
-    pulls = pulls_of(*distinct_pairs(plan.steps[:, 1:3], plan.cx_of_steps.clip(0)), problem.sites)
+    pulls = pulls_of(*distinct_pairs(plan.steps[:, 1:3], plan.cx_of_steps), problem.sites)
     prices = Prices(plan.site_use, problem.losses.of_site, problem.losses.per_reach)
     pin = np.full(problem.sites, UNPINNED, np.int32)
     pin[problem.pin[problem.pin >= 0]] = problem.pin[problem.pin >= 0]

@@ -40,6 +40,14 @@ class Plan:
         before[order[1:][same]] = order[:-1][same] // 2
         return np.where(before[::2] == before[1::2], before[::2], -1)
 
+    @cached_property
+    def _head(self) -> np.ndarray:
+        """For each step, the first of the unbroken run on its pair."""
+        head = np.where(self._previous >= 0, self._previous, np.arange(len(self.steps)))
+        while (head != head[head]).any():
+            head = head[head]
+        return head
+
     def _amounts(self, alone: int, merged: int, of_swap: int) -> np.ndarray:
         """Return each step's CX or length. A SWAP merges with the node before it, or else with the one after."""
         what, table, previous = self.steps[:, 0], self.problem.table, self._previous
@@ -53,7 +61,8 @@ class Plan:
 
     @cached_property
     def cx_of_steps(self) -> np.ndarray:
-        return self._amounts(CX, SWAP_CX, 3)
+        """Each step's CX. Any run on one pair needs at most three, which are put on its first step."""
+        return np.bincount(self._head, self._amounts(CX, SWAP_CX, 3), len(self.steps)).clip(0, 3).astype(np.int64)
 
     @property
     def cx(self) -> int:
@@ -73,11 +82,8 @@ class Plan:
     @cached_property
     def _timing(self) -> tuple[np.ndarray, int]:
         """List-schedule the steps, keeping together those that merge."""
-        what, table, previous = self.steps[:, 0], self.problem.table, self._previous
-        head = np.where(previous >= 0, previous, np.arange(len(what)))
-        while (head != head[head]).any():
-            head = head[head]
-        heads, task = np.unique(head, return_inverse=True)
+        what, table = self.steps[:, 0], self.problem.table
+        heads, task = np.unique(self._head, return_inverse=True)
         lengths = np.bincount(task, self._amounts(LENGTH, MERGED, self.problem.swap_length))
         alone = (np.bincount(task) == 1) & (what[heads] != A_SWAP)
         labels = np.where(alone[:, None], table[what[heads]][:, [GROUP_U, GROUP_V]], FIXED)
