@@ -84,7 +84,7 @@ def _score(entry: _Entry) -> float:
 
 def _first_passes(problem: Problem, budget: float) -> list[_Entry]:
     """Run two trials to learn what one costs, then as many more as the budget allows."""
-    width = 1 if problem.effort == "fast" and len(problem.ends) > _LONG_CIRCUIT else _FIRST_WIDTH
+    width = 2 if problem.effort == "fast" and len(problem.ends) > _LONG_CIRCUIT else _FIRST_WIDTH
     most = len(_RECIPES) if (problem.pin >= 0).all() else _MOST_TRIALS
     trials = [partial(_first_pass, problem, trial, width) for trial in range(most)]
     pool = problem.trials.run("placing", trials[:2])
