@@ -40,7 +40,7 @@ _WIDEST = 256
 _MOST_TRIALS = 96
 _LONG_CIRCUIT = 5000
 # The work allowed, for each node and in all. A unit is about 10 ns of one core.
-_WORK = {"fast": (4_000, 200_000), "default": (58_000, 2_000_000), "high": (300_000, 12_000_000)}
+_WORK = {"fast": (4_000, 200_000), "default": (58_000, 2_000_000), "high": (380_000, 22_000_000)}
 _WORK_OF_A_CALL = 25_000
 _PLACEMENT_MOVES = {"fast": 200, "default": 600, "high": 1000}
 _WORK_OF_A_MOVE = 7

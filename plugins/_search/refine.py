@@ -17,7 +17,6 @@ from qir.plugins._search.plan_kernel import A_SWAP
 # (first heat, stretch): a network must melt to find the edges off its path, while a searched plan is nearly right.
 _MELT = ((0.45, 2.0), (0.35, 2.0))
 _POLISH = ((0.2, 2.5), (0.3, 1.6))
-_MOST_MOVES = 4_000_000
 _MOST_NODES = 5_000
 
 
@@ -26,7 +25,9 @@ def refine(plan: Plan, moves_per_node: int, rounds: int, melt: bool = False) -> 
     problem = plan.problem
     if problem.objective in ("depth", "fidelity") or len(problem.table) > _MOST_NODES or not len(plan.swaps):
         return plan
-    usual = cooling_for(problem, min(moves_per_node * len(problem.table), _MOST_MOVES))
+    # The longer the circuit, the longer the lines that a move exchanges.
+    nodes = len(problem.table)
+    usual = cooling_for(problem, moves_per_node * nodes if melt else moves_per_node * nodes * 500 // (400 + nodes))
     usual = usual._replace(first_pull=1.3, last_pull=2.4, growth=0.3)
     for turn in range(rounds):
         seeds = problem.rng(5, turn).integers(1 << 62, size=2).tolist()

@@ -69,11 +69,16 @@ _METHODS: dict[str, Callable[[Problem], Plan]] = {
 
 def _plans(method: str, problem: Problem) -> list[Plan]:
     """A fit with no SWAP ends the search. High effort also does all that the default does, so it is never worse."""
-    plans = []
-    for effort in ("default", "high") if problem.effort == "high" else (problem.effort,):
-        variant = problem if effort == problem.effort else attrs.evolve(problem, effort=effort)
-        plans.append(fit(variant) or _METHODS[method](variant))
-    return [*plans, refine(best_of(plans), 1_200, 3)] if problem.effort == "high" else plans
+    if problem.effort != "high":
+        return [fit(problem) or _METHODS[method](problem)]
+    (usual,) = _plans(method, attrs.evolve(problem, effort="default"))
+    if not len(usual.swaps):
+        return [usual]
+    afresh = attrs.evolve(problem, seed=problem.seed + 2**64)
+    best = refine(best_of([usual, fit(afresh) or _METHODS[method](afresh)]), 1_200, 3)
+    # A later clean-up cancels a few CX that we do not count, so the very smallest gains may not be real.
+    is_doubtful = problem.objective == "cx" and len(best.swaps) and usual.cx - best.cx < 2 + usual.cx // 400
+    return [usual] if is_doubtful else [usual, best]
 
 
 def route(job: RoutingJob, method: str) -> Route:
