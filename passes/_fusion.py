@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from qir._ir.circuit import Operation
+from qir._ir.library import STANDARD
 from qir._ir.matrices import (
     ANY_AXIS,
     Signature,
@@ -22,6 +23,7 @@ from qir._ir.matrices import (
 )
 
 _GATES = ("standard", "opaque")
+_CX, _H = STANDARD["cx"], STANDARD["h"]
 _MOST_BORROWED = 4
 _LONGEST_UNFUSED = 4
 
@@ -112,6 +114,9 @@ def _pair_runs(operations: Sequence[Operation], core: _Core) -> list[Run]:
     members, first = core.operations, core.qubits[0]
     if len(members) == 1:
         gate = operations[members[0]].gate
+        before, after = core.before[1], core.after[1]
+        if gate is _CX and before and after and operations[before[-1]].gate is operations[after[0]].gate is _H:
+            return [Run(core.qubits, [before.pop(), *members, after.pop(0)], (Z, Z))]  # A CZ, written out.
         return [Run(core.qubits, members, (declared_axes(gate, 0), declared_axes(gate, 1)))]
     run = signature([operations[i] for i in members], first)
     found = traits(run)

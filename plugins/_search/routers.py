@@ -7,8 +7,9 @@ from functools import partial
 
 import attrs
 
-from qir._ir.job import RoutingJob
+from qir._ir.job import RoutingJob, neighbour_lists
 from qir._ir.route import Route
+from qir.passes._token_swapping import distances_from
 from qir.plugins._search import beam
 from qir.plugins._search.fidelity import most_faithful
 from qir.plugins._search.fitting import fit
@@ -21,6 +22,8 @@ from qir.plugins._search.trials import Trials
 
 _LEAST_SHARE_IN_LAYERS = 0.25
 _SMALL_LAYER = 20
+_ROOM_FOR_EACH_QUBIT = 10
+_LEAST_ROOM = 400
 _WIDEST_FOR_A_DENSE_BEAM = 30
 
 
@@ -81,8 +84,23 @@ def _plans(method: str, problem: Problem) -> list[Plan]:
     return [usual] if is_doubtful else [usual, best]
 
 
+def _in_the_middle(job: RoutingJob) -> RoutingJob:
+    """Keep a small circuit to the middle of a very large device, whose size would otherwise slow every step."""
+    room = max(_ROOM_FOR_EACH_QUBIT * job.num_qubits, _LEAST_ROOM)
+    if len(job.sites) <= room or job.pinned or job.candidate or job.objective == "fidelity":
+        return job
+    neighbours = neighbour_lists(job.sites, job.edges)
+    *_, corner = distances_from(job.sites[:1], neighbours)
+    from_corner = distances_from([corner], neighbours)
+    radius = max(from_corner.values()) // 2
+    halfway = [site for site, distance in from_corner.items() if distance == radius]
+    kept = set(list(distances_from([halfway[len(halfway) // 2]], neighbours))[:room])
+    return attrs.evolve(job, sites=tuple(sorted(kept)), edges=tuple(e for e in job.edges if kept.issuperset(e)))
+
+
 def route(job: RoutingJob, method: str) -> Route:
     """Route a job with the method named."""
+    job = _in_the_middle(job)
     with Trials(job.report) as trials:
         problem, solve = Problem.of(job, trials), partial(_plans, method)
         return (most_faithful(job, problem, solve) if problem.losses else best_of(solve(problem))).route(job)

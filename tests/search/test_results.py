@@ -170,3 +170,19 @@ def test_a_search_keeps_a_tie_breaks_rounds_and_layout(router):
     schedule = qir.compile(layer(nx.star_graph(4)), "line:5", tie_break=backward, router=router)
     assert schedule.initial_layout == (4, 0, 1, 2, 3)
     assert [timed.operation.origin for timed in schedule.operations if timed.operation.name == "rzz"] == [3, 2, 1, 0]
+
+
+def test_cz_gates_written_with_hadamards_commute():
+    edges = shuffled(nx.complete_graph(8), 0)
+    circuit = qir.loads("qubit q[8]\n" + "\n".join(f"h q[{b}]; cx q[{a}], q[{b}]; h q[{b}]" for a, b in edges))
+    schedule = qir.compile(circuit, "line:8")
+    # In a swap network each CZ and its SWAP make two CX.
+    assert schedule.cx_count <= 2 * 28
+    assert_equivalent(schedule, circuit)
+    qir.verify(circuit, schedule)
+
+
+@pytest.mark.parametrize("device", ["grid:100x100", "line:5000", "star:2000"])
+def test_a_small_circuit_routes_on_a_huge_device(device):
+    circuit = generators.qft(6)
+    qir.verify(circuit, qir.compile(circuit, device))
