@@ -72,7 +72,7 @@ def count_swaps(moves: Sequence[Move]) -> int:
     return sum([isinstance(move, tuple) for move in moves])
 
 
-def as_pairs(pairs: Sequence[Sequence[int]]) -> np.ndarray:
+def as_pairs(pairs: Sequence[Sequence[int]] | Sequence[int]) -> np.ndarray:
     return np.array(pairs, np.int64).reshape(-1, 2)
 
 

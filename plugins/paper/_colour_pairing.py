@@ -116,7 +116,7 @@ def _seats_on_a_matching(chip: Chip, sites: list[int]) -> dict[int, int]:
     def steps(pair: list[int], edge: Edge) -> int:
         return int(distance[pair[0], edge[0]]) + int(distance[pair[1], edge[1]])
 
-    graph = nx.Graph()
+    graph: nx.Graph = nx.Graph()
     for a, b in chip.edges:
         graph.add_edge(a, b, weight=-min(steps(pair, edge) for pair in pairs for edge in ((a, b), (b, a))))
     seats = sorted(edge for a, b in nx.max_weight_matching(graph, maxcardinality=True) for edge in ((a, b), (b, a)))

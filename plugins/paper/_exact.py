@@ -134,10 +134,10 @@ def _interchangeable(pairs: Sequence[Sequence[int]], width: int) -> list[int]:
 def _has_symmetry(edges: Sequence[Sequence[int]], nodes: Sequence[int], images: Sequence[int]) -> bool:
     import networkx as nx
 
-    graphs = nx.Graph(edges), nx.Graph(edges)
+    graphs: list[nx.Graph] = [nx.Graph([(a, b) for a, b in edges]) for _ in range(2)]
     for graph, marked in zip(graphs, (nodes, images), strict=True):
         nx.set_node_attributes(graph, {node: i for i, node in enumerate(marked)}, "mark")
-    return nx.vf2pp_is_isomorphic(*graphs, node_label="mark", default_label=NOBODY)
+    return nx.vf2pp_is_isomorphic(graphs[0], graphs[1], node_label="mark", default_label=NOBODY)
 
 
 def _search(chip: Chip, puzzle: Puzzle, report: Progress | None) -> tuple[list[int], list[Edge]]:

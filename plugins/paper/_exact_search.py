@@ -52,7 +52,7 @@ def _swap(search: Search, here: int, there: int) -> None:
 def _run_gates(wiring: Wiring, puzzle: Puzzle, search: Search, done: int) -> int:
     for gate in range(len(puzzle.pairs)):
         apart = wiring.distance[search.site[puzzle.pairs[gate, 0]], search.site[puzzle.pairs[gate, 1]]]
-        done |= np.int64((apart == 1) & (puzzle.waits_for[gate] & ~done == 0)) << gate
+        done |= int((apart == 1) & (puzzle.waits_for[gate] & ~done == 0)) << gate
     return done
 
 

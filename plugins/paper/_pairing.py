@@ -31,7 +31,7 @@ class _State(NamedTuple):
     dirty: np.ndarray  # a stack of the qubits that may have a SWAP with δ = -2
     occupant: np.ndarray  # [site]
     clock: np.ndarray  # [site] -> when it is next idle, if each gate and SWAP takes one cycle
-    count: np.ndarray  # [_SWAPS] made, and [_DIRTY] qubits stacked
+    tally: np.ndarray  # [_SWAPS] made, and [_DIRTY] qubits stacked
     swaps: np.ndarray  # [n] -> two sites; SWAPs past its end are only counted
     runs_after: np.ndarray  # [gate] -> how many SWAPs come before it
 
@@ -79,10 +79,10 @@ def _tick(state: _State, here: int, there: int) -> None:
 
 @helper
 def _swap(state: _State, here: int, there: int) -> None:
-    made = state.count[_SWAPS]
+    made = state.tally[_SWAPS]
     if made < len(state.swaps):
         state.swaps[made, 0], state.swaps[made, 1] = here, there
-    state.count[_SWAPS] = made + 1
+    state.tally[_SWAPS] = made + 1
     _tick(state, here, there)
     leaving, coming = state.occupant[here], state.occupant[there]
     state.occupant[here], state.occupant[there] = coming, leaving
@@ -110,7 +110,7 @@ def _accumulate_left(state: _State, pairs: np.ndarray, gates: np.ndarray) -> Non
 @helper
 def _release(state: _State, pairs: np.ndarray, gate: int) -> None:
     """Run a gate whose qubits are neighbours. They lose their colour."""
-    state.runs_after[gate] = state.count[_SWAPS]
+    state.runs_after[gate] = state.tally[_SWAPS]
     _tick(state, state.site[pairs[gate, 0]], state.site[pairs[gate, 1]])
     state.partner[pairs[gate, 0]] = state.partner[pairs[gate, 1]] = NOBODY
 
@@ -118,8 +118,8 @@ def _release(state: _State, pairs: np.ndarray, gate: int) -> None:
 @helper
 def _mark(state: _State, qubit: int) -> None:
     if state.partner[qubit] != NOBODY and not state.is_dirty[qubit]:
-        state.is_dirty[qubit], state.dirty[state.count[_DIRTY]] = True, qubit
-        state.count[_DIRTY] += 1
+        state.is_dirty[qubit], state.dirty[state.tally[_DIRTY]] = True, qubit
+        state.tally[_DIRTY] += 1
 
 
 @helper
@@ -152,10 +152,10 @@ def _descend(wiring: Wiring, state: _State, pairs: np.ndarray, gates: np.ndarray
     ends, turn, idle = 2 * len(gates), 0, 0
     for gate in gates:
         _mark(state, pairs[gate, 0])
-    while idle < (2 * ends if sideways else ends) or state.count[_DIRTY]:
-        if state.count[_DIRTY]:
-            state.count[_DIRTY] -= 1
-            qubit, most = state.dirty[state.count[_DIRTY]], -2
+    while idle < (2 * ends if sideways else ends) or state.tally[_DIRTY]:
+        if state.tally[_DIRTY]:
+            state.tally[_DIRTY] -= 1
+            qubit, most = state.dirty[state.tally[_DIRTY]], -2
             state.is_dirty[qubit] = False
         else:
             qubit, most = pairs[gates[turn // 2], turn % 2], -1 if idle < ends else 0
@@ -185,7 +185,7 @@ def _pair_anywhere(wiring: Wiring, state: _State, pairs: np.ndarray, gates: np.n
                     left -= 1
         if least > 1:
             for _ in range(least - 1):
-                _approach(wiring, state, pairs[nearest, 0], np.int64(0))
+                _approach(wiring, state, pairs[nearest, 0], 0)
             _release(state, pairs, nearest)
             left -= 1
 
@@ -201,7 +201,7 @@ def _pair_trials(
         for qubit in range(width):
             state.site[qubit] = trials.layout[trial, qubit]
             state.occupant[state.site[qubit]] = qubit
-        state.count[_SWAPS] = start = 0
+        state.tally[_SWAPS] = start = 0
         for end in range(1, len(pairs) + 1):
             gate = trials.order[trial, end - 1]
             state.partner[pairs[gate, 0]], state.partner[pairs[gate, 1]] = pairs[gate, 1], pairs[gate, 0]
@@ -211,6 +211,6 @@ def _pair_trials(
                 else:
                     _pair_anywhere(wiring, state, pairs, trials.order[trial, start:end], sideways)
                 start = end
-        totals[trial, 0] = state.count[_SWAPS]
+        totals[trial, 0] = state.tally[_SWAPS]
         for time in state.clock:
             totals[trial, 1] = max(totals[trial, 1], time)

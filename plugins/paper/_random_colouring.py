@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -58,7 +58,8 @@ def longest_path_found(size: int, pairs: np.ndarray, seeds: np.ndarray) -> list[
 def _below(work: _Work, bound: int) -> int:
     """Return a random number under the bound, from the high bits of Knuth's linear congruential generator."""
     work.random[0] = work.random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(work.random[0] >> np.uint64(33)) * bound >> 31
+    high_bits: Any = np.int64(work.random[0] >> np.uint64(33))
+    return high_bits * bound >> 31
 
 
 @helper

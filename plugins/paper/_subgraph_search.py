@@ -10,7 +10,8 @@ import numpy as np
 from qir._kernel import helper, kernel
 from qir.plugins.paper._chip import FAR, NOBODY, Wiring, adjacency
 
-_MOVES_PER_GATE, _MOST_MOVES = 600, 300_000
+# A move takes time in proportion to the partners of a qubit, so the cap is on moves times partners.
+_MOVES_PER_GATE, _MOST_WORK = 600, 900_000
 _HOT, _COLD = 0.35, 0.05
 # A gate that is left out costs 1, and up to about this much more for its distance.
 _PULL = 0.5
@@ -46,7 +47,8 @@ def annealed_layout(
     occupant = np.full(size, NOBODY, np.int64)
     occupant[layout] = np.arange(len(layout))
     state = _State(np.append(layout, NOBODY), occupant, np.zeros(_LONGEST_WALK + 1, np.int64), layout.copy())
-    _anneal(wiring, goal, state, rng.random((min(_MOVES_PER_GATE * len(pairs), _MOST_MOVES), 4)))
+    moves = min(_MOVES_PER_GATE * len(pairs), _MOST_WORK // max(3, 2 * len(pairs) // len(layout)))
+    _anneal(wiring, goal, state, rng.random((moves, 4)))
     return state.best
 
 

@@ -23,12 +23,10 @@ _BATCH_WORK = 4_000_000
 
 
 class Repetitions(NamedTuple):
-    """How to search for a better colouring. A `count` of None means the paper's 4N. Better means fewer SWAPs,
-    or `by_depth` fewer cycles.
-    """
+    """How to search for a colouring with fewer SWAPs, or `by_depth` fewer cycles. No `tries` means the paper's 4N."""
 
     with_path: bool
-    count: int | None
+    tries: int | None
     seed: int
     by_depth: bool
 
@@ -81,7 +79,7 @@ def fitting_layout(problem: Problem, gates: list[int]) -> list[int]:
 def _repeated(
     problem: Problem, pairs: np.ndarray, search: Repetitions, level: int, report: Progress | None
 ) -> Iterator[Colourings]:
-    count = REPETITIONS_PER_QUBIT * problem.width if search.count is None else search.count
+    count = REPETITIONS_PER_QUBIT * problem.width if search.tries is None else search.tries
     seeds = trial_seeds(count, search.seed, level)
     batch = max(1, _BATCH_WORK // (len(pairs) * len(problem.chip.nodes)))
     for start in range(0, count, batch):

@@ -13,10 +13,10 @@ SMALL = {"quick": True, "sizes": [6, 10], "instances": 3, "plots": False}
 
 @pytest.fixture(scope="module")
 def rows(tmp_path_factory):
-    found = qir.reproduce(
-        tmp_path_factory.mktemp("paper"), quick=True, sizes=SIZES, instances=150, default_instances=0, plots=False
-    )
-    return {(row["experiment"], row["method"], row["qubits"]): row for row in found}
+    folder, common = tmp_path_factory.mktemp("paper"), {"quick": True, "default_instances": 0, "plots": False}
+    scaling = qir.reproduce(folder, sizes=SIZES, **common)
+    table = qir.reproduce(folder, sizes=[4], instances=150, **common)
+    return {(row["experiment"], row["method"], row["qubits"]): row for row in scaling + table}
 
 
 def test_exact_is_within_0_3_of_table_two(rows):
@@ -58,7 +58,7 @@ def test_threads_and_a_dask_cluster_write_what_one_process_writes(tmp_path):
     with ThreadPoolExecutor(3) as threads:
         qir.reproduce(tmp_path / "threads", executor=threads, **SMALL)
     with distributed.LocalCluster(n_workers=1, threads_per_worker=2, dashboard_address=None) as cluster:
-        flags = "--quick --sizes 6,10 --instances 3 --no-plots --scheduler".split()
+        flags = ["--quick", "--sizes", "6,10", "--instances", "3", "--no-plots", "--scheduler"]
         assert run(["reproduce", "-o", str(tmp_path / "dask"), *flags, cluster.scheduler_address]) == 0
     assert written(tmp_path / "alone") == written(tmp_path / "threads") == written(tmp_path / "dask")
 
