@@ -20,7 +20,7 @@ from qir.plugins.qiskit._gates import definition_of
 from qir.plugins.qiskit._routing import Plan, Router, site_pairs, write
 from qir.plugins.qiskit._skeleton import is_passive
 
-_EFFORTS = {0: "fast", 1: "fast", 2: "default", 3: "high"}
+_EFFORTS = {0: "fast", 1: "fast"}
 _PLAN = "qir.plan"
 
 
@@ -47,7 +47,7 @@ def router_for(config: PassManagerConfig, coupling: Any, level: int | None) -> R
     seed = int(config.seed_transpiler or 0) % 2**64
     # Qiskit may use any qubit, so a dead one is not refused; its error rate keeps the search away from it.
     device = attrs.evolve(device, edges=edges, directed=False, dead_qubits=())
-    return Router(device, objective, _EFFORTS.get(level or 0, "high"), seed)
+    return Router(device, objective, _EFFORTS.get(level or 0, "default"), seed)
 
 
 class QirNarrow(TransformationPass):

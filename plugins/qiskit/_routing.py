@@ -74,7 +74,7 @@ class Router:
             else:
                 node = nodes[op.location.line - 1]
                 steps.append(self._step(node, tuple([moved.site[start[qubit]] for qubit in node.qargs])))
-        return Plan(start, with_swaps_held_back(steps), moved.site)
+        return Plan(start, steps, moved.site)
 
     def plan_from(self, dag: DAGCircuit, nodes: Sequence[DAGOpNode], site: Sites) -> Plan:
         """Route from a given layout. Idle qubits are left out, so that the search sees them as spare."""
@@ -115,29 +115,6 @@ class Router:
         displaced = [start for start, end in enumerate(ends) if start != end]
         around = depth_first(displaced, self.neighbours)
         return list(token_swaps({ends[start]: start for start in sorted(around)}, self.neighbours))
-
-
-def with_swaps_held_back(steps: Iterable[Step]) -> list[Step]:
-    """Move a SWAP past one-qubit gates, up to the gate on its pair: Qiskit cannot merge them across a free angle."""
-    result: list[Step | None] = []
-    since_swap: dict[int, list[tuple[int, Step]]] = {}
-    for step in steps:
-        is_gate, sites = isinstance(step.operation, qk.Gate), step.sites
-        if is_gate and len(sites) == 1:
-            since_swap.get(sites[0], []).append((len(result), step))
-        else:
-            trails = [since_swap.pop(site, []) for site in sites]
-            if is_gate and len(sites) == 2 and all(trails) and trails[0][0][0] == trails[1][0][0]:
-                for trail, other in zip(trails, sites[::-1], strict=True):
-                    for i, passed in trail[1:]:
-                        result[i] = passed._replace(sites=(other,))
-                position, swap = trails[0][0]
-                result[position] = None
-                result.append(swap)
-            if isinstance(step.operation, SwapGate):
-                since_swap.update({site: [(len(result), step)] for site in sites})
-        result.append(step)
-    return [step for step in result if step is not None]
 
 
 def site_pairs(nodes: Iterable[DAGOpNode], site: Sites) -> Iterator[Edge]:

@@ -161,7 +161,10 @@ def with_free_blocks(blocks: Iterable[Block], steps: Iterable[Step]) -> tuple[St
 
     for step in steps:
         if isinstance(step, Block):
+            # Nothing comes between a SWAP and the block after it: a gate with a free angle would stop them merging.
+            swap = [result.pop()] if result and not isinstance(result[-1], Block) else []
             add(step)
+            result[-1:-1] = swap
         else:
             result.append(step)
     for block in free:

@@ -11,7 +11,6 @@ from qiskit.circuit.library import (
     CCXGate,
     CXGate,
     PauliEvolutionGate,
-    SwapGate,
     UGate,
     XXPlusYYGate,
     qaoa_ansatz,
@@ -31,7 +30,6 @@ from qiskit_bridge.bridge_checks import (
 from qiskit_bridge.bridge_circuits import EXPRESSIBLE, QISKIT_ONLY, dynamic, ising, tangled
 
 import qir
-from qir.plugins.qiskit._routing import Step, with_swaps_held_back
 
 BOTH = {"layout_method": "qir", "routing_method": "qir"}
 STAGES = {"both": BOTH, "layout": {"layout_method": "qir"}, "routing": {"routing_method": "qir"}}
@@ -230,16 +228,9 @@ def test_both_stages_together_search_once_with_the_levels_effort_and_the_seed(co
         ("fidelity", "fast", 7),
         ("fidelity", "fast", 8),
         ("fidelity", "default", 9),
-        ("fidelity", "high", 10),
+        ("fidelity", "default", 10),
         ("cx", "fast", 0),
     ]
-
-
-def test_a_swap_moves_past_one_qubit_gates_to_meet_the_gate_on_its_pair():
-    swap, turn, cx = Step(SwapGate(), (0, 1)), Step(UGate(1, 2, 3), (0,)), Step(CXGate(), (1, 0))
-    assert with_swaps_held_back([swap, turn, cx]) == [turn._replace(sites=(1,)), swap, cx]
-    interrupted = [swap, turn, Step(CXGate(), (1, 2)), cx]
-    assert with_swaps_held_back(interrupted) == interrupted
 
 
 def test_one_seed_gives_one_circuit():

@@ -186,3 +186,11 @@ def test_cz_gates_written_with_hadamards_commute():
 def test_a_small_circuit_routes_on_a_huge_device(device):
     circuit = generators.qft(6)
     qir.verify(circuit, qir.compile(circuit, device))
+
+
+def test_no_gate_comes_between_a_swap_and_the_block_that_it_merges_with():
+    schedule = qir.compile(generators.qaoa(nx.complete_graph(5), 2), "line:5")
+    on_site = [[t.operation for t in schedule.operations if site in t.operation.qubits] for site in range(5)]
+    for ops in on_site:
+        for swap, between, block in zip(ops, ops[1:], ops[2:], strict=False):
+            assert not (swap.name == "swap" and between.name == "rx" and set(block.qubits) == set(swap.qubits))
