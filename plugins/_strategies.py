@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from functools import partial
 
+import attrs
+
 from qir._ir.job import RoutingJob, Strategy
 from qir._ir.route import Route
 
@@ -15,10 +17,20 @@ _DESCRIPTIONS = {
 }
 
 
+@attrs.frozen
+class SearchOptions:
+    """Under `fidelity`, take the fewest CX among the results that lose at most this fraction more than the best."""
+
+    slack: float = attrs.field(default=0.0, validator=attrs.validators.ge(0))
+
+
 def _route(method: str, job: RoutingJob) -> Route:
     from qir.plugins._search.routers import route
 
     return route(job, method)
 
 
-SEARCH_STRATEGIES = [Strategy(name, partial(_route, name), description=text) for name, text in _DESCRIPTIONS.items()]
+SEARCH_STRATEGIES = [
+    Strategy(name, partial(_route, name), options=SearchOptions, description=text)
+    for name, text in _DESCRIPTIONS.items()
+]

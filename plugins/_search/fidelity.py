@@ -22,12 +22,17 @@ _STEPS = 60_000
 
 
 def most_faithful(job: RoutingJob, whole: Problem, solve: Callable[[Problem], list[Plan]]) -> Plan:
-    """Return the plan with the least estimated loss."""
-    plans = solve(whole)
-    for smaller in _better_parts(job, whole):
-        sites = np.searchsorted(job.sites, smaller.sites)
-        plans += [_moved(plan, whole, sites) for plan in solve(Problem.of(smaller, whole.trials))]
-    return best_of(_relocated(plan) for plan in sorted(plans, key=lambda plan: plan.key)[:5])
+    """Return the plan with the least estimated loss, or the fewest CX among those within the options' slack of it."""
+    jobs, slack = [job, *_better_parts(job, whole)], job.options.slack
+    jobs += [attrs.evolve(variant, objective="cx") for variant in jobs[:2] if slack]
+    plans = []
+    for variant in jobs:
+        sites = np.searchsorted(job.sites, variant.sites)
+        problem = whole if variant is job else Problem.of(variant, whole.trials)
+        plans += [_moved(plan, whole, sites) for plan in solve(problem)]
+    plans = [_relocated(plan) for plan in sorted(plans, key=lambda plan: plan.key)[:6]]
+    allowed = (1 + slack) * best_of(plans).key[0]
+    return min((plan for plan in plans if plan.key[0] <= allowed), key=lambda plan: (plan.cx, plan.key))
 
 
 def _better_parts(job: RoutingJob, whole: Problem) -> Iterator[RoutingJob]:
@@ -54,7 +59,7 @@ def _better_parts(job: RoutingJob, whole: Problem) -> Iterator[RoutingJob]:
 
 
 def _moved(plan: Plan, problem: Problem, site: np.ndarray) -> Plan:
-    steps = plan.steps.copy()
+    steps = plan.ordered_steps
     steps[:, 1:3] = site[steps[:, 1:3]]
     return Plan(problem, site[plan.start], steps, site[plan.end])
 

@@ -87,7 +87,13 @@ class Router:
             opened = tuple(x for op in circuit.operations for x in (op.control.body if op.control else (op,)))
             pins = dict(enumerate(self._schedule(attrs.evolve(circuit, operations=opened), pins).initial_layout))
         return qir.compile(
-            circuit, self.device, objective=self.objective, effort=self.effort, seed=self.seed, initial_layout=pins
+            circuit,
+            self.device,
+            objective=self.objective,
+            effort=self.effort,
+            seed=self.seed,
+            initial_layout=pins,
+            options={"slack": 0.25},  # Error rates drift between calibration and use; a gate saved stays saved.
         )
 
     def _step(self, node: DAGOpNode, sites: tuple[int, ...]) -> Step:
