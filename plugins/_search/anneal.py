@@ -31,6 +31,7 @@ _BUDGETS = {
 _UNMERGED = {"cx": 2 / 3, "fidelity": 2 / 3, "swaps": 0.05}
 _DENSE = 8
 _MOST_CUTS = 8
+_MOST_RESCUES = 2
 
 
 def anneal(problem: Problem, share: float = 1.0) -> Plan:
@@ -85,7 +86,15 @@ def _first_lines(problem: Problem, stretch: float, rng: np.random.Generator) -> 
 def _cheapest(problem: Problem, trial: int, stretch: float, moves: int) -> Plan:
     rng = problem.rng(1, trial)
     lines = _first_lines(problem, stretch, rng)
-    result = anneal_pass(problem, lines, cooling_for(problem, moves), int(rng.integers(1 << 62)))
+    cooling = cooling_for(problem, moves)
+    result = anneal_pass(problem, lines, cooling, int(rng.integers(1 << 62)))
+    # The beam would serve a straggler with one long chain of SWAPs, so first pull harder, with idle layers to use.
+    rescue = cooling._replace(moves=moves // 4, hot=0.3, first_pull=2.0, last_pull=3.0, growth=0.5)
+    for _ in range(_MOST_RESCUES):
+        times = result.lines.shape[1]
+        if result.unserved and times < MOST_LAYERS // 2:
+            roomier = np.repeat(result.lines, 1 + (np.arange(times) % 4 == 0), axis=1)
+            result = anneal_pass(problem, roomier, rescue, int(rng.integers(1 << 62)))
     return finished(problem, result.start, result.swaps)
 
 
