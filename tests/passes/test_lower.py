@@ -52,7 +52,7 @@ def test_a_standard_gate_declares_exactly_the_paulis_that_it_commutes_with(name)
         assert declared == "".join(axis for axis, p in local.items() if np.allclose(p @ matrix, matrix @ p))
 
 
-@pytest.mark.parametrize("name", SYMMETRIC)
+@pytest.mark.parametrize("name", sorted(SYMMETRIC))
 def test_a_gate_listed_as_symmetric_is_the_same_both_ways(name):
     op = call(name)
     assert np.allclose(unitary([op], 2), unitary([qir.Operation(op.gate, (1, 0), op.params)], 2))
