@@ -4,15 +4,27 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 import qir
 from qir._cli import _batch, _compare, _compile, _inspect, _paper, _plugins, _verify
 from qir._cli._exits import Status
 from qir._cli._terminal import discard_unwritten, note, show
 from qir._ir.errors import QirError
+
+
+class _SingleChoice(TyperCommand):
+    """`compare` takes several devices and strategies. Elsewhere the last one wins, which is worth a warning."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        _, _, given = self.make_parser(ctx).parse_args(list(args))
+        for flag in ("--device", "--strategy"):
+            if sum(flag in parameter.opts for parameter in given) > 1:
+                note(f"qir: only the last {flag} counts; use qir compare to try several")
+        return super().parse_args(ctx, args)
 
 
 def _show_version(wanted: bool) -> None:
@@ -53,11 +65,11 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    app.command("compile")(_compile.compile_file)
-    app.command("inspect")(_inspect.inspect_file)
-    app.command("verify")(_verify.verify_file)
+    app.command("compile", cls=_SingleChoice)(_compile.compile_file)
+    app.command("inspect", cls=_SingleChoice)(_inspect.inspect_file)
+    app.command("verify", cls=_SingleChoice)(_verify.verify_file)
     app.command("compare")(_compare.compare_file)
-    app.command("batch")(_batch.compile_batch)
+    app.command("batch", cls=_SingleChoice)(_batch.compile_batch)
     app.command("plugins")(_plugins.list_plugins)
     _paper.add_commands(app)
     return app

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Exit, Option
+from typer import Argument, Exit, Option
 
 import qir
 from qir._cli._exits import Status
-from qir._cli._flags import DEVICE_HELP, CircuitFile, OutputFlag, Repeated, destination, read_circuit, with_choices
+from qir._cli._flags import DEVICE_HELP, OutputFlag, Repeated, chosen_format, destination, read_circuit, with_choices
 from qir._cli._terminal import table, working
-from qir._ir.errors import unknown
+from qir._ir.errors import QirError
 
 if TYPE_CHECKING:
     from qir._many.summary import Summary
+    from qir._source import Source
 
+_PATHS_HELP = "Circuits, and folders to search; - for standard input."
 _STRATEGY_HELP = "A strategy; repeat it for more. By default all of them on one device, and auto on several."
 _FORMAT_HELP = "text or csv. By default, as the output's suffix says, or text."
 _HEADINGS = {"swaps": "SWAPs", "cx_count": "CX", "cx_depth": "CX depth", "success_probability": "success"}
@@ -23,7 +26,7 @@ _HEADINGS = {"swaps": "SWAPs", "cx_count": "CX", "cx_depth": "CX depth", "succes
 
 @with_choices
 def compare_file(
-    file: CircuitFile,
+    paths: Annotated[list[str], Argument(metavar="PATH...", help=_PATHS_HELP)],
     devices: Annotated[
         list[str], Option("--device", "-d", metavar="DEVICE", help=f"{DEVICE_HELP} Repeat it for more.")
     ],
@@ -40,31 +43,58 @@ def compare_file(
     Examples:
       qir compare circuit.qasm --device grid:4x5
       qir compare circuit.qasm --device line:20 --strategy greedy --strategy auto
-      qir compare circuit.qasm --device line:20 --device ring:20 -o table.csv
+      qir compare circuits/ --device line:20 --device chip.json -o table.csv
     """
+    from qir._many.compare import comparison, raise_shared_error
+    from qir._many.plan import circuit_files
     from qir._many.summary import FIGURES, as_csv
 
-    format = format or ("csv" if (output or "").lower().endswith(".csv") else "text")
-    if format not in ("text", "csv"):
-        raise unknown("format", format, ("text", "csv"))
+    format = chosen_format(format, output, {".txt": "text", ".csv": "csv"})
     names = [name.strip() for listed in strategies or () for name in listed.split(",") if name.strip()]
+    devices = [device for listed in devices for device in _devices(listed)]
     with working() as progress:
-        source = read_circuit(file)
-        write = destination(output, source, *devices)
-        rows = qir.compare(
-            qir.loads(source.text, name=source.name), devices, names or None, progress=progress, **choices
-        )
-    columns = ["device", "strategy", *FIGURES, *(["seconds"] if time else []), "error"]
+        files = circuit_files(paths)
+        sources, circuits, unread = _read(files)
+        raise_shared_error([] if circuits else unread)
+        write = destination(output, sources, *devices)
+        rows = comparison(circuits, devices, names or None, progress, choices)
+    raise_shared_error(rows := rows + unread)
+    circuit = [] if files == paths[:1] else ["circuit"]
+    columns = [*circuit, "device", "strategy", *FIGURES, *(["seconds"] if time else []), "error"]
     write(as_csv(rows, columns) if format == "csv" else _as_text(rows, columns))
-    if all(row.error for row in rows):
+    if unread or all(row.error for row in rows):
         raise Exit(Status.SOME_FAILED)
+
+
+def _devices(text: str) -> list[str]:
+    """Split a list at its commas, but not a file's name or a size such as grid:3,3."""
+    parts = [part.strip() for part in text.split(",")]
+    is_list = not os.path.isfile(text) and all(":" in part or os.path.isfile(part) for part in parts)
+    return parts if is_list else [text]
+
+
+def _read(files: Sequence[str]) -> tuple[list[Source], list[qir.Circuit], list[Summary]]:
+    """Return the inputs to keep from being overwritten, the circuits, and a row for each file that holds none."""
+    from qir._many.summary import Summary
+    from qir._source import Source
+
+    sources, circuits, unread = [], [], []
+    for file in files:
+        source = Source(file, "", {})
+        try:
+            source = read_circuit(file)
+            circuits.append(qir.loads(source.text, name=source.name))
+        except QirError as error:
+            unread.append(Summary(circuit=source.name, device="", strategy="", error=str(error)))
+        sources.append(source)
+    return sources, circuits, unread
 
 
 def _as_text(rows: Sequence[Summary], columns: list[str]) -> str:
     used = [column for column in columns if any(getattr(row, column) is not None for row in rows)]
     headings = [_HEADINGS.get(column, column) for column in used]
     cells = [[_cell(getattr(row, column)) for column in used] for row in rows]
-    return table(headings, cells, numeric=set(headings) - {"device", "strategy", "error"})
+    return table(headings, cells, numeric=set(headings) - {"circuit", "device", "strategy", "error"})
 
 
 def _cell(value: Any) -> str:

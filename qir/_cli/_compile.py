@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from typing import Annotated, Any
 
 from typer import Option
@@ -15,12 +14,12 @@ from qir._cli._flags import (
     DeviceFlag,
     OutputFlag,
     StrategyFlag,
+    chosen_format,
     destination,
     read_circuit,
     with_choices,
 )
 from qir._cli._terminal import note, working
-from qir._ir.errors import Location, QirError
 
 _FORMAT_HELP = "text, json, qasm2, qasm3, svg, html or a plugin's. By default, as the output's suffix says, or text."
 
@@ -51,7 +50,7 @@ def compile_file(
     with working() as progress:
         format = _format(format, output)
         chip, source = qir.device(device), read_circuit(file)
-        write = destination(output, source, device)
+        write = destination(output, [source], device)
         circuit = qir.loads(source.text, name=source.name)
         values = parameter_values(circuit, given)
         schedule = qir.compile(circuit, chip, strategy=strategy, progress=progress, **choices)
@@ -66,11 +65,8 @@ def _format(name: str | None, output: str | None) -> str:
 
     if name is not None:
         return str(registry().find("backend", name).name)
-    if output is None or not os.path.splitext(output)[1]:
-        return "text"
-    backends = [entry.value for entry in registry().entries["backend"].values() if entry.value.suffix]
-    fitting = [backend for backend in backends if output.lower().endswith(backend.suffix.lower())]
-    if not fitting:
-        hint = f"give --format, or end the name in {', '.join(backend.suffix for backend in backends)}"
-        raise QirError("the suffix does not say which format to write", Location(output), hint=hint)
-    return str(max(fitting, key=lambda backend: len(backend.suffix)).name)
+    suffixes: dict[str, str] = {}
+    for entry in registry().entries["backend"].values():
+        if entry.value.suffix:
+            suffixes.setdefault(entry.value.suffix, entry.value.name)
+    return chosen_format(None, output, suffixes)

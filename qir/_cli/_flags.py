@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import inspect
+import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from qir._cli import _values
-from qir._ir.errors import QirError
+from qir._ir.errors import Location, QirError, unknown
 
 if TYPE_CHECKING:
     from qir._source import Source
@@ -112,7 +113,22 @@ def read_circuit(file: str) -> Source:
     return read_source("<stdin>", decode(sys.stdin.buffer.read(LARGEST_FILE + 1), "<stdin>"))
 
 
-def destination(output: str | None, source: Source, *devices: str | None) -> Callable[[str], None]:
+def chosen_format(name: str | None, output: str | None, suffixes: Mapping[str, str]) -> str:
+    """Return the format that is named, or else the one that `suffixes` gives for the output, or else text."""
+    if name is not None:
+        if name not in suffixes.values():
+            raise unknown("format", name, dict.fromkeys(suffixes.values()))
+        return name
+    if output is None or not os.path.splitext(output)[1]:
+        return "text"
+    fitting = [suffix for suffix in suffixes if output.lower().endswith(suffix.lower())]
+    if not fitting:
+        hint = f"give --format, or end the name in {', '.join(suffixes)}"
+        raise QirError("the suffix does not say which format to write", Location(output), hint=hint)
+    return suffixes[max(fitting, key=len)]
+
+
+def destination(output: str | None, sources: Sequence[Source], *devices: str | None) -> Callable[[str], None]:
     """Check now that the output can be written and is no input, and return the function that writes it."""
     from qir._cli._terminal import show
     from qir._files import check_apart, check_writable, write_whole
@@ -121,6 +137,7 @@ def destination(output: str | None, source: Source, *devices: str | None) -> Cal
     if output is None or output == "-":
         return show
     check_writable(output)
-    standard_input = [0] if source.name == "<stdin>" else []
-    check_apart([output], [*source.paths, *standard_input, *(path for one in devices for path in device_files(one))])
+    circuits = [path for source in sources for path in source.paths]
+    standard_input = [0] if any(source.name == "<stdin>" for source in sources) else []
+    check_apart([output], [*circuits, *standard_input, *(path for one in devices for path in device_files(one))])
     return lambda result: write_whole(output, result)

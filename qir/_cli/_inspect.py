@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 import qir
-from qir._cli._flags import DEVICE_HELP, CircuitFile, OutputFlag, StrategyFlag, destination, read_circuit, with_choices
+from qir._cli._flags import (
+    DEVICE_HELP,
+    CircuitFile,
+    OutputFlag,
+    StrategyFlag,
+    chosen_format,
+    destination,
+    read_circuit,
+    with_choices,
+)
 from qir._cli._terminal import note, working
 from qir._ir.errors import QirError, unknown
 
@@ -44,17 +53,15 @@ def inspect_file(
     """
     from qir._cli._pass_text import describe
 
-    after, format = after.lower(), format or ("dot" if (output or "").lower().endswith((".dot", ".gv")) else "text")
+    after, format = after.lower(), chosen_format(format, output, {".txt": "text", ".dot": "dot", ".gv": "dot"})
     after = next((name for name in choices["passes"] if name.lower() == after), after)
     if after not in (known := (*_STEP_ONE, *_STEP_TWO, *choices["passes"])):
         raise unknown("pass", after, known)
-    if format not in ("text", "dot"):
-        raise unknown("format", format, ("text", "dot"))
     if format == "dot" and after not in ("ldpg", "priority"):
         raise QirError("only the precedence graph can be written as dot", hint="use --after ldpg")
     with working() as progress:
         source = read_circuit(file)
-        write = destination(output, source, device)
+        write = destination(output, [source], device)
         circuit = qir.loads(source.text, name=source.name)
         results = _run(circuit, device, after, {**choices, "strategy": strategy, "progress": progress})
         text = _dot(results, choices["latency"]) if format == "dot" else describe(results, after)

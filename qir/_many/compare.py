@@ -40,25 +40,42 @@ def compare(
     >>> [(row.device, row.swaps) for row in qir.compare(triangle, ["line:3", "ring:3"])]
     [('line:3', 1), ('ring:3', 0)]
     """
-    source = _inputs.as_circuit(circuit)
-    chips = [_inputs.device(one) for one in (devices if isinstance(devices, list | tuple) else [devices])]
+    rows = comparison([_inputs.as_circuit(circuit)], devices, strategies, progress, choices)
+    raise_shared_error(rows)
+    return rows
+
+
+def comparison(
+    circuits: Sequence[Circuit],
+    devices: Any,
+    strategies: Iterable[str | Strategy] | None,
+    progress: Progress | None,
+    choices: dict[str, Any],
+) -> list[Summary]:
+    """Return a row for each circuit, device and strategy, in that order."""
+    descriptions = devices if isinstance(devices, list | tuple) else [devices]
+    chips = [_inputs.device(one) for one in descriptions]
     if strategies is None and ("strategy" in choices or len(chips) > 1):
         strategies = [choices.get("strategy", "auto")]
     chosen, common = _strategies(strategies), reusable(choices)
     options = _options(common["options"], chosen)
-    pairs = list(itertools.product(zip(chips, _labels(chips), strict=True), chosen))
+    cases = list(itertools.product(circuits, zip(chips, _labels(chips, descriptions), strict=True), chosen))
     rows: list[Summary] = []
-    for (chip, label), strategy in pairs:
+    for source, (chip, label), strategy in cases:
         if progress:
-            progress("comparing", len(rows), len(pairs))
+            progress("comparing", len(rows), len(cases))
         own = {name: value for name, value in options.items() if name in _option_names(strategy)}
         row = Summary(circuit=source.name, device=label, strategy=strategy.name)
         rows.append(_filled(row, source, chip, common | {"strategy": strategy, "options": own}))
     if progress:
-        progress("comparing", len(rows), len(pairs))
+        progress("comparing", len(rows), len(cases))
+    return rows
+
+
+def raise_shared_error(rows: Sequence[Summary]) -> None:
+    """An error in every row is a fault of the request, and no result."""
     if len(errors := {row.error for row in rows}) == 1 and None not in errors:
         raise QirError(str(errors.pop()))
-    return rows
 
 
 def _filled(row: Summary, circuit: Circuit, device: Device, choices: Mapping[str, Any]) -> Summary:
@@ -79,9 +96,13 @@ def _strategies(given: Iterable[str | Strategy] | None) -> list[Strategy]:
     return [one if isinstance(one, Strategy) else registry().find("strategy", one) for one in listed]
 
 
-def _labels(chips: Sequence[Device]) -> list[str]:
-    """Return the devices' names, numbered where a name alone would not tell them apart."""
-    names = [chip.name for chip in chips]
+def _labels(chips: Sequence[Device], descriptions: Sequence[Any]) -> list[str]:
+    """Return the devices' names. Where those would not tell them apart, use their files, or else number them."""
+    own = [chip.name for chip in chips]
+    names = [
+        name if own.count(name) == 1 else next(iter(_inputs.device_files(description)), name)
+        for name, description in zip(own, descriptions, strict=True)
+    ]
     return [name if name and names.count(name) == 1 else f"{name or 'device'} #{i}" for i, name in enumerate(names, 1)]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import itertools
 import os
 from collections import Counter
@@ -28,12 +29,25 @@ def plan(sources: PathLike | Iterable[PathLike], output: Path, suffix: str) -> d
             files.setdefault(os.path.abspath(path), path)
         folders.append(os.path.abspath(name) if is_folder else os.path.dirname(os.path.abspath(name)))
     if not files:
-        raise QirError(
-            "there are no circuits to compile", hint=f"a folder is searched for {' '.join(CIRCUIT_SUFFIXES)}"
-        )
+        raise _no_circuits()
     root = os.path.commonpath(folders)
     inside = [Path(path).relative_to(root).as_posix() for path in files]
     return dict(zip(files.values(), _distinct(inside, suffix), strict=True))
+
+
+def circuit_files(sources: Iterable[PathLike]) -> list[str]:
+    """Return each file that is named, or that a batch would find in a named folder, once."""
+    files: dict[str, str] = {}
+    for name in _names(sources):
+        for path in _circuits_in(name, None) if os.path.isdir(name) else [name]:
+            files.setdefault(os.path.abspath(path), path)
+    if not files:
+        raise _no_circuits()
+    return list(files.values())
+
+
+def _no_circuits() -> QirError:
+    return QirError("there are no circuits to compile", hint=f"a folder is searched for {' '.join(CIRCUIT_SUFFIXES)}")
 
 
 def _names(sources: PathLike | Iterable[PathLike]) -> Iterator[str]:
@@ -43,18 +57,21 @@ def _names(sources: PathLike | Iterable[PathLike]) -> Iterator[str]:
             raise QirError(f"a batch takes the paths of files and folders, not {type(source).__name__}")
         if not os.fspath(source):
             raise QirError("a circuit's path is empty")
-        yield os.fsdecode(source)
+        name = os.fsdecode(source)
+        # Python and the shells of Windows leave wildcards as they are.
+        is_pattern = "*" in name and not os.path.lexists(name)
+        yield from (sorted(glob.glob(name)) if is_pattern else []) or [name]
 
 
-def _circuits_in(folder: str, output: Path) -> Iterator[str]:
+def _circuits_in(folder: str, output: Path | None) -> Iterator[str]:
     """Yield the circuits at any depth, but none that is hidden or is the result of a batch."""
 
     def refuse(error: OSError) -> None:
         raise QirError(f"cannot list the folder: {str(error.strerror).lower()}", Location(str(error.filename)))
 
     def is_searched(path: Path) -> bool:
-        is_results = os.path.exists(path / JOURNAL) or os.path.realpath(path) == os.path.realpath(output)
-        return not is_results and not path.name.startswith(".")
+        is_output = output is not None and os.path.realpath(path) == os.path.realpath(output)
+        return not is_output and not os.path.exists(path / JOURNAL) and not path.name.startswith(".")
 
     for parent, folders, names in os.walk(folder, onerror=refuse):
         folders[:] = sorted(name for name in folders if is_searched(Path(parent, name)))
