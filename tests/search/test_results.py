@@ -188,9 +188,9 @@ def test_a_small_circuit_routes_on_a_huge_device(device):
     qir.verify(circuit, qir.compile(circuit, device))
 
 
-def test_no_gate_comes_between_a_swap_and_the_block_that_it_merges_with():
-    schedule = qir.compile(generators.qaoa(nx.complete_graph(5), 2), "line:5")
-    on_site = [[t.operation for t in schedule.operations if site in t.operation.qubits] for site in range(5)]
-    for ops in on_site:
-        for swap, between, block in zip(ops, ops[1:], ops[2:], strict=False):
-            assert not (swap.name == "swap" and between.name == "rx" and set(block.qubits) == set(swap.qubits))
+def test_no_gate_is_filled_in_between_a_swap_and_the_block_after_it():
+    def swap_first(job):
+        return job.complete([0, 1], [(0, 1), *(block for block in job.blocks if block.needs_edge)])
+
+    schedule = qir.compile(qir.loads("qubit q[2]; param t; rx(t) q[0]; rzz(t) q[0], q[1]"), "line:2", router=swap_first)
+    assert [timed.operation.name for timed in schedule.operations] == ["rx", "swap", "rzz"]
