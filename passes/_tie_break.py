@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import attrs
 
 from qir._ir.blocks import Block, Ldpg, Lowered, Priorities
-from qir._ir.errors import QirError
+from qir._ir.errors import QirError, crashed, raised_at
 from qir._ir.job import Candidate, RoutingJob, Strategy, depth_first, neighbour_lists
 from qir._ir.latency import Latency
 from qir._ir.routed import Candidates, Request
@@ -67,9 +67,10 @@ def blaming(strategy: Strategy) -> Iterator[None]:
     try:
         yield
     except QirError as error:
-        raise QirError(f"the strategy {strategy.name}: {error.message}", error.location, hint=error.hint) from error
+        hint = error.hint or raised_at(error)
+        raise QirError(f"the strategy {strategy.name}: {error.message}", error.location, hint=hint) from error
     except Exception as error:
-        raise QirError(f"the strategy {strategy.name} failed: {type(error).__name__}: {error}") from error
+        raise crashed(f"the strategy {strategy.name} failed", error) from error
 
 
 def _asks_for(feature: str, job: RoutingJob, lowered: Lowered | None) -> bool:

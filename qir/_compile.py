@@ -120,6 +120,9 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
 
 def route(job: RoutingJob, strategy: str | Strategy, options: Mapping[str, Any] | None = None) -> Route:
     """Route a job, or a part of one, with another strategy. Of several candidates, the fewest SWAPs win."""
+    if not isinstance(job, RoutingJob):
+        hint = "route is for use inside a router; qir.compile takes a circuit"
+        raise QirError(f"expected a RoutingJob, not {type(job).__name__}", hint=hint)
     chosen = _combined(strategy, None, None)
     job = attrs.evolve(job, options=typed_options(chosen, options), candidate=None)
     routes = checked_routes(chosen, job, proposals(chosen, job), lambda block: f"block {block.index}")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qir._ir.errors import QirError
+from qir._ir.errors import QirError, crashed
 from qir._ir.schedule import Schedule
 from qir._registry import registry
 
@@ -17,7 +17,7 @@ def emit(schedule: Schedule, format: str = "text") -> str:
     except QirError:
         raise
     except Exception as error:
-        raise QirError(f"the backend {format} failed: {type(error).__name__}: {error}") from error
+        raise crashed(f"the backend {format} failed", error) from error
     if not isinstance(text, str):
         raise QirError(f"the backend {format} returned {type(text).__name__} in place of text")
     return text

@@ -13,7 +13,7 @@ import attrs
 
 from qir._ir.circuit import Circuit
 from qir._ir.device import Device
-from qir._ir.errors import QirError, unknown
+from qir._ir.errors import QirError, crashed, unknown
 from qir._ir.schedule import Schedule, _parameter_values
 from qir._registry import registry
 
@@ -116,7 +116,7 @@ def _from_topology(text: str) -> Device:
     except QirError:
         raise
     except (Exception, SystemExit) as error:
-        raise QirError(f"{culprit} failed on {text!r}: {type(error).__name__}: {error}") from error
+        raise crashed(f"{culprit} failed on {text!r}", error) from error
     if not isinstance(built, Device):
         raise QirError(f"{culprit} returned {type(built).__name__}, which is not a Device or a networkx graph")
     return built if built.name else attrs.evolve(built, name=text)

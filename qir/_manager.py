@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 import attrs
 
-from qir._ir.errors import QirError, unknown
+from qir._ir.errors import QirError, crashed, unknown
 
 Value = TypeVar("Value")
 
@@ -84,7 +84,7 @@ def _run(step: Pass, arguments: list[Any], gives: Any) -> Any:
     except QirError as error:
         raise QirError(f"the pass {step.name}: {error.message}", error.location, hint=error.hint) from error
     except Exception as error:
-        raise QirError(f"the pass {step.name} failed: {type(error).__name__}: {error}") from error
+        raise crashed(f"the pass {step.name} failed", error) from error
     if gives.__module__.startswith("qir.") and not isinstance(value, gives):
         raise QirError(f"the pass {step.name} returned {type(value).__name__} in place of a {gives.__name__}")
     return value

@@ -45,6 +45,8 @@ def _converted(name: str, value: Any, hint: Any) -> Any:
         raise ValueError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}")
     if not all(choice in (bool, int, float, str, type(None)) for choice in choices):
         return value
+    if type(None) in choices and str not in choices and isinstance(value, str) and value.lower() == "none":
+        return None
     for choice in choices:
         if isinstance(value, {int: Integral, float: Real}.get(choice, choice)):
             if isinstance(value, bool) == (choice is bool):
@@ -52,4 +54,5 @@ def _converted(name: str, value: Any, hint: Any) -> Any:
         elif isinstance(value, str) and choice is not type(None):
             with suppress(ValueError, KeyError):
                 return _WORDS[value.lower()] if choice is bool else choice(value)
-    raise TypeError(f"{name} must be {' or '.join(choice.__name__ for choice in choices)}, not {value!r}")
+    kinds = " or ".join("None" if choice is type(None) else choice.__name__ for choice in choices)
+    raise TypeError(f"{name} must be {kinds}, not {value!r}")

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pluggy
 
 from qir import _hooks
-from qir._ir.errors import QirError, unknown
+from qir._ir.errors import QirError, raised_at, unknown
 from qir._ir.job import Strategy
 
 BUILT_IN = "built-in"
@@ -36,7 +36,10 @@ class Registry:
 
     def find(self, kind: str, name: str) -> Any:
         if not isinstance(name, str) or name not in self.entries[kind]:
-            error = unknown(kind, name, self.entries[kind])
+            # Users ask for a format, and to those of Qiskit a backend is a device.
+            error = unknown("format" if kind == "backend" else kind, name, self.entries[kind])
+            if kind == "strategy" and callable(name):
+                raise QirError("a strategy is a name or a qir.Strategy", hint="give a function as router=")
             raise QirError(error.message, hint=error.hint or "; ".join(self.problems))
         return self.entries[kind][name].value
 
@@ -52,7 +55,8 @@ class Registry:
         except Exception as error:
             return [_failure(name, error)]
         self._owners.append((plugin, name))
-        return [problem for kind, value in offered if (problem := self._accept(kind, value, name))]
+        missing = _missing_hooks(plugin, name, {hook.name for hook in hooks.values() if hook.get_hookimpls()})
+        return missing + [problem for kind, value in offered if (problem := self._accept(kind, value, name))]
 
     def remove(self, plugin: object) -> None:
         names = {name for owner, name in self._owners if owner is plugin}
@@ -71,7 +75,17 @@ class Registry:
 
 
 def _failure(plugin: str, error: BaseException) -> str:
-    return f"the plugin {plugin} failed to load: {type(error).__name__}: {error}"
+    place = raised_at(error)
+    return f"the plugin {plugin} failed to load: {type(error).__name__}: {error}" + (f" ({place})" if place else "")
+
+
+def _missing_hooks(plugin: object, name: str, marked: set[str]) -> list[str]:
+    """Pluggy passes over a function without the mark, which would leave its author guessing."""
+    unmarked = [hook for hook in _HOOKS.values() if hook not in marked and hasattr(plugin, hook)]
+    if marked or unmarked:
+        return [f"the plugin {name} has {hook}, but it is not marked @qir.hookimpl" for hook in unmarked]
+    hooks = ", ".join(_HOOKS.values())
+    return [f"the plugin {name} has no hooks: it must be a module or an object with any of {hooks}"]
 
 
 _loading = threading.RLock()

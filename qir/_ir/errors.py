@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import difflib
+import traceback
 from collections.abc import Iterable
 from typing import NamedTuple
 
 _WIDEST_EXCERPT = 100
+_PLUGIN_CALLERS = ("qir", "pluggy", "importlib", "contextlib")
 
 
 class Location(NamedTuple):
@@ -68,3 +70,19 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> QirError:
     valid = list(known)
     choices = f"choose from {', '.join(valid)}" if valid else "there are none to choose from"
     return QirError(f"unknown {kind} {name!r}: {choices}", hint=suggestion(str(name), valid))
+
+
+def raised_at(error: BaseException) -> str:
+    """Return "raised at file:line" for the last line that a plugin's own file ran, or "" if it ran none."""
+    places = [
+        Location(frame.f_code.co_filename, line)
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if str(frame.f_globals.get("__name__")).partition(".")[0] not in _PLUGIN_CALLERS
+    ]
+    own = [place for place in places if place.file == places[0].file]
+    return f"raised at {own[-1]}" if own else ""
+
+
+def crashed(culprit: str, error: BaseException) -> QirError:
+    """Return the error that stands for a plugin's exception. Its author needs the line, which no traceback shows."""
+    return QirError(f"{culprit}: {type(error).__name__}: {error}", hint=raised_at(error))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,7 @@ import attrs
 from qir._ir.blocks import Block, Priorities
 from qir._ir.circuit import Operation
 from qir._ir.device import Device, Edge
-from qir._ir.errors import unknown
+from qir._ir.errors import QirError, unknown
 from qir._ir.latency import Latency
 from qir._ir.library import SWAP
 from qir._ir.route import Route, RouteBuilder, with_free_blocks
@@ -175,7 +176,12 @@ class Strategy:
 
     def __attrs_post_init__(self) -> None:
         if self.router is None and self.tie_break is None:
-            raise ValueError(f"the strategy {self.name} needs a router or a tie-break")
+            raise QirError(f"the strategy {self.name} needs a router or a tie-break")
+        kind = self.options
+        if kind is not None and not (isinstance(kind, type) and (attrs.has(kind) or dataclasses.is_dataclass(kind))):
+            raise QirError(
+                f"the options of the strategy {self.name} must be a dataclass or an attrs class, not {kind!r}"
+            )
         for feature in self.unsupported:
             if feature not in FEATURES:
                 raise unknown("feature", feature, FEATURES)

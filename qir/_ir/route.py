@@ -108,6 +108,8 @@ class RouteBuilder:
 
     def run(self, block: Block) -> None:
         """Run a ready block where its qubits are now."""
+        if not isinstance(block, Block):
+            raise QirError(f"run takes one of the job's blocks, not {type(block).__name__}")
         if block.index not in self._frontier.ready:
             raise QirError(f"block {block.index} is not ready: it has run already, or one before it has not")
         self._frontier.run(block)

@@ -39,7 +39,13 @@ def test_plugins_lists_the_three_additions_and_each_problem(installed):
     added = [line.split()[:2] for line in outcome.out.splitlines() if " qir_example_plugin " in line]
     assert outcome.status == 0
     assert added == [["topology", "ladder"], ["strategy", "meet"], ["backend", "timetable"]]
-    assert re.findall(r"problem: the plugin (\w+)", outcome.out) == ["crashes", "exits", "misspelt", "squats"]
+    assert re.findall(r"problem: the plugin (\w+)", outcome.out) == [
+        "chatters",
+        "crashes",
+        "exits",
+        "misspelt",
+        "squats",
+    ]
     assert "no licence" in outcome.out and "qir_stratgies" in outcome.out
     assert re.search(r"topology +line +built-in", outcome.out)
 
