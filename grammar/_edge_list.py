@@ -144,7 +144,8 @@ def _is_number(cell: str) -> bool:
 
 def _edge(cells: list[str], highest: int, weighted: bool) -> WeightedEdge:
     if len(cells) not in (2, 3):
-        raise QirError(f"an edge is two numbers and perhaps a weight, but here are {len(cells)} values", hint=_EXAMPLE)
+        found = "is one value" if len(cells) == 1 else f"are {len(cells)} values"
+        raise QirError(f"an edge is two numbers and perhaps a weight, but here {found}", hint=_EXAMPLE)
     # A column of weights may be empty as a whole, but a gap in it is more likely a loss than a default.
     weight = _weight(cells[2]) if weighted and cells[2:] not in ([], ["null"]) else None
     return _node(cells[0], highest), _node(cells[1], highest), weight

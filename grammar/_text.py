@@ -43,6 +43,9 @@ def read_text(path: str | os.PathLike[str]) -> str:
 def decode(data: bytes | bytearray, name: str) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, then `clean` the text."""
     _check_size(len(data), name)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):  # How Office's newer and older files begin.
+        message = "this is not a text file, but a workbook, a document or an archive"
+        raise QirError(message, Location(name), hint="save it as CSV or plain text")
     encoding = _wide_encoding(data)
     if encoding is None:
         text = data.decode("utf-8", "surrogateescape")

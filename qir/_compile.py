@@ -79,10 +79,7 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
     source, chip = _inputs.as_circuit(circuit), _inputs.device(device)
     if (crosstalk := several("crosstalk", choice["crosstalk"])) or choice["exclusive_neighbours"]:
         exclusive = chip.exclusive_neighbours or bool(choice["exclusive_neighbours"])
-        try:
-            chip = attrs.evolve(chip, crosstalk=chip.crosstalk + crosstalk, exclusive_neighbours=exclusive)
-        except (TypeError, ValueError, OverflowError):
-            raise QirError("crosstalk must list pairs of edges, such as [((0, 1), (2, 3))]") from None
+        chip = attrs.evolve(chip, crosstalk=chip.crosstalk + crosstalk, exclusive_neighbours=exclusive)
     strategy = _combined(choice["strategy"], choice["tie_break"], choice["router"])
     latency = checked_latency(choice["latency"], source, chip)
     avoid = several("avoid", choice["avoid"])

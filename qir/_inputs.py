@@ -29,6 +29,8 @@ def as_circuit(circuit: Any) -> Circuit:
 
         return from_qiskit(circuit)
     hint = "read a file with qir.load, or text with qir.loads"
+    if isinstance(circuit, list | tuple):
+        hint = "pass one circuit at a time; qir.compile_many takes a list of files"
     raise QirError(f"expected a circuit, not {type(circuit).__name__}", hint=hint)
 
 
@@ -57,6 +59,9 @@ def device(description: Any) -> Device:
         from qir.grammar._device import load_device
 
         return load_device(description)
+    if isinstance(description, type):
+        name = description.__name__
+        raise QirError(f"expected a device, not the class {name}", hint=f"make one by calling it, as in {name}()")
     hint = 'give a topology such as "line:5", a file\'s path, a networkx graph, or qir.Device(qubits, edges)'
     raise QirError(f"expected a device, not {type(description).__name__}", hint=hint)
 
@@ -106,6 +111,8 @@ def _from_topology(text: str) -> Device:
     if family not in topologies and not colon:
         error = unknown("topology", family, topologies)
         hint = error.hint or "; ".join(registry().problems)
+        if family.lower().startswith(("ibm", "fake")):
+            hint = "for an IBM chip, name its props_NAME.json file, or in Python pass the backend itself"
         raise QirError(f"{error.message} (as in line:5), or name a file that exists", hint=hint)
     topology = registry().find("topology", family)
     culprit = f"the topology {family} of the plugin {topologies[family].plugin}"

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import reprlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -41,16 +43,42 @@ class QubitCalibration:
     t2_ns: float | None = None
 
 
+@contextmanager
+def _expecting(rule: str, given: object) -> Iterator[None]:
+    try:
+        yield
+    except (TypeError, ValueError, OverflowError):
+        raise QirError(f"{rule}, not {reprlib.repr(given)}") from None
+
+
+def _whole(number: Any) -> int:
+    if int(number) != number:  # Cutting 0.5 down to 0 would make another chip.
+        raise ValueError
+    return int(number)
+
+
+def _count(number: int) -> int:
+    with _expecting("a device's first argument is its number of qubits", number):
+        return _whole(number)
+
+
+def _pairs(pairs: Iterable[Iterable[int]]) -> tuple[Edge, ...]:
+    return tuple((_whole(a), _whole(b)) for a, b in pairs)
+
+
 def _edges(pairs: Iterable[Iterable[int]]) -> tuple[Edge, ...]:
-    return tuple((int(a), int(b)) for a, b in pairs)
+    with _expecting("edges must be pairs of qubit numbers, such as [(0, 1), (1, 2)]", pairs):
+        return _pairs(pairs)
 
 
 def _edge_pairs(pairs: Iterable[Iterable[Iterable[int]]]) -> tuple[tuple[Edge, ...], ...]:
-    return tuple(_edges(pair) for pair in pairs)
+    with _expecting("crosstalk must list pairs of edges, such as [((0, 1), (2, 3))]", pairs):
+        return tuple(map(_pairs, pairs))
 
 
 def _numbers(qubits: Iterable[int]) -> tuple[int, ...]:
-    return tuple(sorted({int(q) for q in qubits}))
+    with _expecting("dead_qubits must list qubit numbers", qubits):
+        return tuple(sorted(set(map(_whole, qubits))))
 
 
 @attrs.frozen(repr=False)
@@ -66,7 +94,7 @@ class Device:
     ((0, 1), (1, 2))
     """
 
-    num_qubits: int
+    num_qubits: int = attrs.field(converter=_count)
     edges: tuple[Edge, ...] = attrs.field(converter=_edges)
     directed: bool = attrs.field(default=False, kw_only=True)
     name: str = attrs.field(default="", kw_only=True)

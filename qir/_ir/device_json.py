@@ -17,6 +17,7 @@ LONGEST_NS = 1e15
 SHORTEST_CYCLE_NS = 1e-6
 MOST_CALIBRATIONS = 1_000_000
 _FARTHEST_COORDINATE = 1e9
+_OTHER_NAMES = {"readout": "measure", "measurement": "measure", "meas": "measure", "cnot": "cx"}
 _KEYS = (
     "version", "name", "qubits", "edges", "directed", "dead_qubits", "dead_edges", "exclusive_neighbours",
     "crosstalk", "dt_ns", "gates", "coherence", "coordinates",
@@ -160,8 +161,9 @@ def _gates(node: Node, chip: _Chip) -> list[GateCalibration]:
 
 
 def _gate_name(node: Node) -> str:
-    """Return any name but one that differs from a standard gate's only by case or punctuation."""
+    """Return any name but one that differs from a standard gate's only by case or punctuation, or is a synonym."""
     plain = re.sub(r"\W", "", unicodedata.normalize("NFKC", node.text())).lower()
+    plain = _OTHER_NAMES.get(plain, plain)
     if plain != node.text() and plain in _known_widths():
         raise node.error(f"no gate is named {node.text()!r}", f"did you mean {plain}?")
     return node.text()

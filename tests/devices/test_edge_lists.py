@@ -62,7 +62,7 @@ def test_a_windows_file_keeps_its_loops_and_repeats(tmp_path):
         ("0 1\n1 -2", 2, "found '-2'"),
         ("0 1\n1 2.5", 2, "found '2.5'"),
         ("0 1\n1 1.000", 2, "found '1.000'"),
-        ("0 1\n\n7", 3, "here are 1 values"),
+        ("0 1\n\n7", 3, "here is one value"),
         ("0 1 2 3", 1, "here are 4 values"),
         ("0 1 nan", 1, "finite number"),
         ("0 1 1e999", 1, "finite number"),
