@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import gc
 import os
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,8 @@ from qir._ir.errors import Location, QirError
 from qir.grammar._dialects import GATES, recognise
 from qir.grammar._interpreter import Interpreter
 from qir.grammar._text import clean, decode, read_text
+
+_PATH = re.compile(r"(?!//)[\w./\\:~-]{1,300}\.(?:gates|qasm[23]?)")
 
 
 def load(path: str | os.PathLike[str]) -> Circuit:
@@ -37,6 +40,8 @@ def loads(text: str | bytes, *, name: str = "<string>") -> Circuit:
     """
     if not isinstance(text, str | bytes | bytearray):
         raise QirError(f"loads takes a circuit's text, not {type(text).__name__}", hint="load takes a path")
+    if isinstance(text, str) and _PATH.fullmatch(text):
+        raise QirError("loads takes a circuit's text, but this looks like a file's path", hint="use load for a file")
     return _read(clean(text, name) if isinstance(text, str) else decode(text, name), name)
 
 

@@ -64,6 +64,9 @@ class Analysis:
                 highest[group] = max(highest[group], below[wire])
         return tuple(r / RANK_SCALE if r % RANK_SCALE else r // RANK_SCALE for r in rank)
 
+    def __repr__(self) -> str:
+        return f"<Analysis of {len(self.operations)} operations: see its operations, ldpg and priorities>"
+
     def _wires(self, block: Block, index: int) -> tuple[int, ...]:
         return block.wires if len(block.operations) == 1 else self.operations[index].qubits
 

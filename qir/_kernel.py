@@ -58,7 +58,9 @@ class _CompileNotice(event.Listener):
     def on_start(self, started: event.Event) -> None:
         ours = started.data["dispatcher"].py_func.__module__.startswith("qir.")
         if ours and self._unsaid.acquire(blocking=False):
-            logging.getLogger("qir").warning("qir: compiling kernels; this happens once and takes up to 20 s")
+            logging.getLogger("qir").warning(
+                "qir: compiling kernels; this happens once for each kind of search, in up to 20 s"
+            )
 
     def on_end(self, ended: event.Event) -> None:
         pass
