@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+import sys
 import threading
 import zlib
 from collections.abc import Callable
@@ -38,6 +39,13 @@ def kernel(function: Function) -> Function:
     return cast(Function, _njit(**_OPTIONS)(function))
 
 
+def is_cached(compiled: Any) -> bool | None:
+    """Tell whether a kernel is in the disk cache, or return None if it is not being cached."""
+    folder = compiled.stats.cache_path if hasattr(compiled, "stats") else None
+    version = f"py{sys.version_info.major}{sys.version_info.minor}"
+    return any(Path(folder).glob(f"*.{compiled.py_func.__qualname__}-*.{version}*.nbi")) if folder else None
+
+
 @cache
 def _fingerprint(folder: Path) -> str:
     sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
@@ -58,9 +66,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, started: event.Event) -> None:
         ours = started.data["dispatcher"].py_func.__module__.startswith("qir.")
         if ours and self._unsaid.acquire(blocking=False):
-            logging.getLogger("qir").warning(
-                "qir: compiling kernels; this happens once for each kind of search, in up to 20 s"
-            )
+            logging.getLogger("qir").warning("qir: compiling kernels; this happens once and takes up to 20 s")
 
     def on_end(self, ended: event.Event) -> None:
         pass

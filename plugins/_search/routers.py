@@ -19,6 +19,7 @@ from qir.plugins._search.plan import Plan, best_of
 from qir.plugins._search.problem import Problem
 from qir.plugins._search.refine import refine
 from qir.plugins._search.trials import Trials
+from qir.plugins._search.warm_up import warm_up
 
 _LEAST_SHARE_IN_LAYERS = 0.25
 _SMALL_LAYER = 20
@@ -100,6 +101,7 @@ def _in_the_middle(job: RoutingJob) -> RoutingJob:
 
 def route(job: RoutingJob, method: str) -> Route:
     """Route a job with the method named."""
+    warm_up()
     job = _in_the_middle(job)
     with Trials(job.report) as trials:
         problem, solve = Problem.of(job, trials), partial(_plans, method)

@@ -21,7 +21,7 @@ class Trials:
     def __init__(self, report: Progress) -> None:
         self.stop = np.zeros(1, np.bool_)
         self._report = report
-        self._pool = ThreadPoolExecutor(_thread_count(), "qir")
+        self._pool = ThreadPoolExecutor(thread_count(), "qir")
 
     def __enter__(self) -> Trials:
         return self
@@ -45,7 +45,7 @@ class Stopped(Exception):
     """Ends a trial whose result nobody waits for any more."""
 
 
-def _thread_count() -> int:
+def thread_count() -> int:
     chosen = os.environ.get("QIR_THREADS", "")
     if chosen.isdecimal() and int(chosen) > 0:
         return int(chosen)

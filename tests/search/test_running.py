@@ -1,5 +1,8 @@
 """How a search runs: repeatably, with progress, and stoppable."""
 
+import os
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -44,3 +47,16 @@ def test_an_interrupt_ends_the_threads_of_a_long_search():
     for worker in workers:
         worker.join(30)
     assert not any(worker.is_alive() for worker in workers)
+
+
+def test_the_first_run_compiles_every_search_kernel_and_says_so_once(tmp_path):
+    def notices(code):
+        script = f"import qir; from qir.plugins.generators import *; {code}"
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+        ran = subprocess.run(
+            [sys.executable, "-c", script], env=environment, capture_output=True, text=True, check=True
+        )
+        return ran.stderr.count("compiling kernels")
+
+    assert notices("qir.compile(qft(1), 'line:1')") == 1
+    assert notices("[qir.compile(c, 'grid:3x3') for c in (qft(6), qaoa(random_regular(8)), qaoa([(0, 1)]))]") == 0
