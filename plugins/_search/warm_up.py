@@ -55,7 +55,9 @@ def _sample() -> Iterator[Problem]:
 @contextmanager
 def _beam_compiling_elsewhere() -> Iterator[None]:
     """If the other process cannot start or fails, this one compiles the beam afterwards."""
-    code = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import compile_beam; compile_beam()"
+    code = (
+        f"import gc, sys; gc.disable(); sys.path[:] = sys.argv[1:]; from {__name__} import compile_beam; compile_beam()"
+    )
     command, quiet = [sys.executable, "-c", code, *map(str, sys.path)], subprocess.DEVNULL
     is_python = bool(sys.executable) and not getattr(sys, "frozen", False)
     try:
