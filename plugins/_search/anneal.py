@@ -25,7 +25,7 @@ class _Budget(NamedTuple):
 
 _BUDGETS = {
     "fast": _Budget(4_000, 12_000_000, 500, (1.4, 1.7)),
-    "default": _Budget(64_000, 16_000_000, 2_500, (1.25, 1.55, 1.1, 1.4)),
+    "default": _Budget(60_000, 12_000_000, 2_500, (1.25, 1.55, 1.1, 1.4)),
     "high": _Budget(470_000, 110_000_000, 8_000, (1.25, 1.55, 1.1, 1.4)),
 }
 _UNMERGED = {"cx": 2 / 3, "fidelity": 2 / 3, "swaps": 0.05}
@@ -48,7 +48,9 @@ def anneal(problem: Problem, share: float = 1.0) -> Plan:
         partial(search, problem, trial, stretch, each) for trial, stretch in enumerate(stretches)
     ]
     if problem.objective == "depth" and not problem.is_anchored and (problem.is_line or partners > _DENSE):
-        trials += [partial(_shortest_network, problem, trial, each // 4) for trial in range(2)]
+        # Where both hold, a network is the best there is, and many short searches find a better one than a few long.
+        count = 12 if problem.is_line and partners > _DENSE and problem.effort != "fast" else 2
+        trials += [partial(_shortest_network, problem, trial, each // 4) for trial in range(count)]
     return best_of(filter(None, problem.trials.run("annealing", trials)))
 
 

@@ -77,7 +77,7 @@ def route_parts(problem: Problem, parts: list[Part], share: float) -> Plan:
         anchor = 0
     # A plan that will be played several times is worth a longer search; many different layers must share it.
     uses = Counter(problem.part(part.rows).pairs.tobytes() for part in parts if part.is_layer)
-    layer_share = share * min(uses.total() / len(uses), 4) ** 0.25 / len(uses) ** 0.5
+    layer_share = share * min(uses.total() / len(uses), 4) ** 0.1 / len(uses) ** 0.5
     plans: list[Plan] = []
     layers: list[Plan] = []
     for part in parts[anchor:]:

@@ -55,9 +55,15 @@ def _dense(problem: Problem) -> Plan:
     swept = network(problem)
     if swept is None:
         return beam.search(problem)
-    spare_edges = 0 if problem.effort == "fast" else len(problem.chip.neighbour) / (2 * problem.sites) - 1
+    # A network that needs no repair and has no idle SWAP leaves the beam little to find on a device with few edges.
+    all_pairs = problem.busy * (problem.busy - 1) // 2
+    is_tight = problem.busy > 12 and len(problem.pairs) == all_pairs and len(swept.swaps) <= all_pairs + problem.busy
+    spare_edges = len(problem.chip.neighbour) / (2 * problem.sites) - 1
     is_wide = problem.busy > _WIDEST_FOR_A_DENSE_BEAM
-    plan = best_of([swept, beam.search(problem, 0.3 + min(12 * max(spare_edges, 0), 9) / (8 if is_wide else 1))])
+    share = min(12 * max(spare_edges, 0), 9) / (8 if is_wide else 1)
+    plan = swept
+    if share > 0.5 or not is_tight:
+        plan = best_of([swept, beam.search(problem, 0.3 + share * (problem.effort != "fast"))])
     if is_wide and problem.objective == "swaps" and problem.effort != "fast" and not problem.is_line:
         return refine(plan, 1_500, 2, melt=True)
     return plan
