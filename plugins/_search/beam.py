@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from qir.plugins._search.beam_pass import Outcome, Setting, beam_pass
-from qir.plugins._search.graph import SWAP_CX, U, V
+from qir.plugins._search.graph import SWAP_CX, SYMMETRIC, U, V, split_groups
 from qir.plugins._search.placement import Pulls, distinct_pairs, pulls_of
 from qir.plugins._search.plan import Plan, best_of, realise
 from qir.plugins._search.problem import Problem
@@ -37,6 +39,7 @@ _RECIPES = (
 )
 _FIRST_WIDTH = 3
 _WIDEST = 256
+_NEARBY = 16
 _MOST_TRIALS = 96
 _LONG_CIRCUIT = 5000
 # The work allowed, for each node and in all. A unit is about 10 ns of one core.
@@ -54,6 +57,7 @@ class _Entry(NamedTuple):
     """A routing found. One found on the reversed circuit serves just as well, played backward."""
 
     outcome: Outcome
+    view: Problem
     backward: bool
     setting: Setting
     width: int
@@ -73,9 +77,9 @@ def search(problem: Problem, share: float = 1.0) -> Plan:
         turn = stage < len(_STAGES) - 1 and not problem.is_anchored
         if affordable >= (width if turn else 1.5 * width) or (stage == 0 and turn and nodes < _LONG_CIRCUIT):
             width, saved = min(max(affordable, min(width, 2)), _WIDEST), 0.0
-            pool += problem.trials.run("routing", [partial(_next_pass, problem, e, turn, width) for e in chosen])
+            pool += problem.trials.run("routing", [partial(_next_pass, e, turn, width) for e in chosen])
     finalists = 1 if problem.effort == "fast" else 3 if problem.objective in ("cx", "swaps") else 8
-    return best_of(_plan(problem, entry) for entry in sorted(pool, key=_score)[:finalists])
+    return best_of(plan for entry in sorted(pool, key=_score)[:finalists] for plan in _plans(problem, entry))
 
 
 def _score(entry: _Entry) -> float:
@@ -85,8 +89,9 @@ def _score(entry: _Entry) -> float:
 def _first_passes(problem: Problem, budget: float) -> list[_Entry]:
     """Run two trials to learn what one costs, then as many more as the budget allows."""
     width = 2 if problem.effort == "fast" and len(problem.ends) > _LONG_CIRCUIT else _FIRST_WIDTH
-    most = len(_RECIPES) if (problem.pin >= 0).all() else _MOST_TRIALS
-    trials = [partial(_first_pass, problem, trial, width) for trial in range(most)]
+    most = 2 * len(_RECIPES) if (problem.pin >= 0).all() else _MOST_TRIALS
+    views = _views(problem)
+    trials = [partial(_first_pass, views, trial, width) for trial in range(most)]
     pool = problem.trials.run("placing", trials[:2])
     placing = _PLACEMENT_MOVES[problem.effort] * problem.busy * _WORK_OF_A_MOVE + 2 * _WORK_OF_A_CALL
     pairs = int(budget / sum(entry.outcome.work + placing for entry in pool))
@@ -111,33 +116,47 @@ def _extended(plan: Plan, swaps: np.ndarray) -> Plan:
     return realise(plan.problem, plan.problem.filled(plan.start), np.concatenate([plan.swaps, swaps]))[0]
 
 
-def _first_pass(problem: Problem, trial: int, width: int) -> _Entry:
-    recipe = _RECIPES[trial % len(_RECIPES)]
+def _first_pass(views: Sequence[Problem], trial: int, width: int) -> _Entry:
+    view, recipe = views[trial % len(views)], _RECIPES[trial % len(_RECIPES)]
     setting = recipe.setting
-    if problem.objective in ("depth", "fidelity"):
-        setting = setting._replace(depth_weight=min(_DEPTH_WEIGHTS[trial % len(_DEPTH_WEIGHTS)], problem.depth_price))
-    backward = not problem.is_anchored and bool((trial + trial // len(_RECIPES)) % 2)
-    directed = problem.reversed if backward else problem
-    place = problem.placement(
-        _pulls(directed, recipe), _PLACEMENT_MOVES[problem.effort] * problem.busy, problem.rng(0, trial)
-    )
-    return _Entry(beam_pass(directed, place, setting, width), backward, setting, width)
+    if view.objective in ("depth", "fidelity"):
+        setting = setting._replace(depth_weight=min(_DEPTH_WEIGHTS[trial // 3 % len(_DEPTH_WEIGHTS)], view.depth_price))
+    backward = not view.is_anchored and bool((trial + trial // len(_RECIPES)) % 2)
+    pulls = _pulls(views[0].reversed if backward else views[0], recipe)
+    place = views[0].placement(pulls, _PLACEMENT_MOVES[view.effort] * view.busy, view.rng(0, trial))
+    return _Entry(beam_pass(view.reversed if backward else view, place, setting, width), view, backward, setting, width)
 
 
-def _next_pass(problem: Problem, entry: _Entry, turn: bool, width: int) -> _Entry:
+def _views(problem: Problem) -> list[Problem]:
+    """Return the problem, and versions in which only nodes written close together may commute, or none.
+
+    In arithmetic, much commutes that is best left in the order written: with all of it ready at once, every qubit
+    is pulled every way.
+    """
+    if problem.table[:, SYMMETRIC].mean() > 0.8:
+        return [problem]
+    views = [problem]
+    for reach in (1, _NEARBY):
+        table = problem.table.copy()
+        split_groups(table, np.arange(len(table)) // reach)
+        views.append(attrs.evolve(problem, table=table))
+    return views
+
+
+def _next_pass(entry: _Entry, turn: bool, width: int) -> _Entry:
     """Route again, more widely: from the same start, or the other way from where the pass ended."""
     backward, place = entry.backward != turn, entry.outcome.end if turn else entry.outcome.start
-    return _Entry(
-        beam_pass(problem.reversed if backward else problem, place, entry.setting, width),
-        backward,
-        entry.setting,
-        width,
-    )
+    outcome = beam_pass(entry.view.reversed if backward else entry.view, place, entry.setting, width)
+    return entry._replace(outcome=outcome, backward=backward, width=width)
 
 
-def _plan(problem: Problem, entry: _Entry) -> Plan:
+def _plans(problem: Problem, entry: _Entry) -> Iterator[Plan]:
+    """Yield the entry's plan, and what its SWAPs give with all that commutes; that is usually, not always, better."""
     _, start, swaps, end, _ = entry.outcome
-    return finished(problem, end, swaps[::-1]) if entry.backward else finished(problem, start, swaps)
+    route = (end, swaps[::-1]) if entry.backward else (start, swaps)
+    yield finished(problem, *route)
+    if entry.view is not problem:
+        yield attrs.evolve(finished(entry.view, *route), problem=problem)
 
 
 def _pulls(problem: Problem, recipe: _Recipe) -> Pulls:

@@ -53,6 +53,13 @@ def node_table(blocks: Iterable[Block], width: int) -> np.ndarray:
     return table[real[0] : real[-1] + 1] if len(real) else table[:0]
 
 
+def split_groups(table: np.ndarray, stage: np.ndarray) -> None:
+    """Relabel the groups in place, so that only nodes of the same stage still commute."""
+    real = table[:, BLOCK] >= 0
+    keys = stage[real, None].astype(np.int64) << 32 | table[real, GROUP_U : GROUP_V + 1]
+    table[real, GROUP_U : GROUP_V + 1] = np.unique(keys, return_inverse=True)[1].reshape(-1, 2)
+
+
 def graph_of(table: np.ndarray, wires: int) -> Graph:
     """Number the groups of some nodes, in any valid order or its reverse. A group label of -1 stands alone."""
     node = table.copy()

@@ -7,12 +7,10 @@ from functools import cached_property
 import attrs
 import numpy as np
 
-from qir._ir.job import Candidate, RoutingJob
+from qir._ir.job import RoutingJob
 from qir.plugins._search.chip import Chip, chip_of
 from qir.plugins._search.graph import (
     BLOCK,
-    GROUP_U,
-    GROUP_V,
     LENGTH,
     MERGED,
     Graph,
@@ -21,6 +19,7 @@ from qir.plugins._search.graph import (
     graph_of,
     measure_tails,
     node_table,
+    split_groups,
 )
 from qir.plugins._search.losses import IDLE, Losses, priced
 from qir.plugins._search.placement import Pulls, distinct_pairs, pulls_of, settle
@@ -60,7 +59,8 @@ class Problem:
         pin[list(pinned)] = np.searchsorted(job.sites, list(pinned.values()))
         table = node_table(job.order if job.candidate else job.blocks, job.num_qubits)
         if job.candidate:
-            _split_groups_by_round(table, job.candidate)
+            round_of = {block.index: i for i, blocks in enumerate(job.candidate.rounds) for block in blocks}
+            split_groups(table, np.array([round_of.get(index, 0) for index in table[:, BLOCK].tolist()], np.int64))
         swap_length = _set_lengths(table, job) if job.objective in ("depth", "fidelity") else 3
         chip = chip_of(job.sites, job.edges)
         chip, losses = priced(job, chip) if job.objective == "fidelity" else (chip, None)
@@ -163,14 +163,6 @@ class Problem:
         step = 1 + self.sites // 256
         spread = np.partition(self.chip.reach[::step], busy - 1, axis=1)[:, :busy].sum(axis=1)
         return step * np.flatnonzero(spread <= np.sort(spread)[len(spread) // 10])
-
-
-def _split_groups_by_round(table: np.ndarray, candidate: Candidate) -> None:
-    round_of = {block.index: i for i, blocks in enumerate(candidate.rounds) for block in blocks}
-    real = table[:, BLOCK] >= 0
-    rounds = np.array([round_of[index] for index in table[real, BLOCK].tolist()], np.int64)
-    keys = rounds[:, None] << 32 | table[real, GROUP_U : GROUP_V + 1]
-    table[real, GROUP_U : GROUP_V + 1] = np.unique(keys, return_inverse=True)[1].reshape(-1, 2)
 
 
 def _set_lengths(table: np.ndarray, job: RoutingJob) -> int:

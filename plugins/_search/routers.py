@@ -47,7 +47,9 @@ def _auto(problem: Problem) -> Plan:
     is_one_graph = in_layers == 1 and len(problem.pairs) == len(parts[0].rows)
     if not is_one_graph or (len(problem.pairs) < _SMALL_LAYER and problem.effort != "fast"):
         plans.append(beam.search(problem, max(1 - in_layers**3, 0.3)))
-    return best_of(plans)
+    if is_one_graph or problem.effort == "fast" or len(problem.ends) < 5 * _SMALL_LAYER:
+        return best_of(plans)
+    return refine(best_of(plans), 1_500, 2)  # The parts were routed one by one; this works across their seams.
 
 
 def _dense(problem: Problem) -> Plan:
