@@ -49,6 +49,8 @@ def _patterns(problem: Problem) -> Iterator[tuple[list[int], list[int]]]:
     yield turns, [i for layer in range(len(turns)) for i in range(layer % 2, len(turns) - 1, 2)]
     line = _with_twins_together(problem, turns)
     yield line, _wave(line, turns)
+    # Every qubit comes to the left end before its turn, so the first can stay there and still meet them all.
+    yield line, _wave(line, turns[1:])
 
 
 def _by_time(problem: Problem) -> list[int]:

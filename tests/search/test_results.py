@@ -1,5 +1,6 @@
 """What the searching strategies achieve, where the best result can be worked out by hand."""
 
+import math
 import random
 from itertools import combinations, pairwise
 
@@ -86,10 +87,12 @@ def test_all_pairs_on_a_line_take_linear_depth(strategy):
     assert schedule.cx_depth <= 3 * 16 - 2
 
 
-def test_a_qft_on_a_line_costs_at_most_three_cx_a_pair():
-    circuit = generators.qft(24)
-    schedule = qir.compile(circuit, "line:24", effort="fast")
-    assert schedule.cx_count <= 3 * 24 * 23 // 2
+@pytest.mark.parametrize("width", [13, 24, 40])
+def test_a_qft_on_a_line_swaps_each_pair_once_and_leaves_one_qubit_still(width):
+    circuit = generators.qft(width)
+    schedule = qir.compile(circuit, f"line:{width}", effort="fast")
+    assert schedule.swaps <= math.comb(width - 1, 2)
+    assert schedule.cx_count <= 2 * math.comb(width, 2) + math.comb(width - 1, 2)
     qir.verify(circuit, schedule)
 
 
