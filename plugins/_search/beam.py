@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 from qir.plugins._search.beam_pass import Outcome, Setting, beam_pass
+from qir.plugins._search.fitting import path_of
 from qir.plugins._search.graph import SWAP_CX, SYMMETRIC, U, V, split_groups
 from qir.plugins._search.placement import Pulls, distinct_pairs, pulls_of
 from qir.plugins._search.plan import Plan, best_of, realise
@@ -41,6 +42,7 @@ _FIRST_WIDTH = 3
 _WIDEST = 256
 _NEARBY = 16
 _MOST_TRIALS = 96
+_TRIALS_ON_A_PATH = (4, 5)
 _LONG_CIRCUIT = 5000
 # The work allowed, for each node and in all. A unit is about 10 ns of one core.
 _WORK = {"fast": (4_000, 200_000), "default": (58_000, 2_000_000), "high": (380_000, 22_000_000)}
@@ -122,9 +124,19 @@ def _first_pass(views: Sequence[Problem], trial: int, width: int) -> _Entry:
     if view.objective in ("depth", "fidelity"):
         setting = setting._replace(depth_weight=min(_DEPTH_WEIGHTS[trial // 3 % len(_DEPTH_WEIGHTS)], view.depth_price))
     backward = not view.is_anchored and bool((trial + trial // len(_RECIPES)) % 2)
-    pulls = _pulls(views[0].reversed if backward else views[0], recipe)
-    place = views[0].placement(pulls, _PLACEMENT_MOVES[view.effort] * view.busy, view.rng(0, trial))
+    place = _placement(views[0], _pulls(views[0].reversed if backward else views[0], recipe), trial)
     return _Entry(beam_pass(view.reversed if backward else view, place, setting, width), view, backward, setting, width)
+
+
+def _placement(problem: Problem, pulls: Pulls, trial: int) -> np.ndarray:
+    """Annealing leaves folds in a long chain. So some trials lay the qubits along a path, or square the distances."""
+    is_free = not problem.is_anchored
+    if is_free and trial in _TRIALS_ON_A_PATH and (path := path_of(problem, problem.busy)) is not None:
+        layout = problem.pin.copy()
+        layout[problem.by_time] = path
+        return problem.filled(layout)
+    power = 2.0 if is_free and problem.is_line and trial // 2 % 2 else 1.0
+    return problem.placement(pulls, _PLACEMENT_MOVES[problem.effort] * problem.busy, problem.rng(0, trial), power)
 
 
 def _views(problem: Problem) -> list[Problem]:

@@ -45,23 +45,12 @@ def network(problem: Problem) -> Plan | None:
 
 def _patterns(problem: Problem) -> Iterator[tuple[list[int], list[int]]]:
     """Yield the qubits along the path, and the left position of each SWAP."""
-    turns = _by_time(problem)
+    turns = problem.by_time
     yield turns, [i for layer in range(len(turns)) for i in range(layer % 2, len(turns) - 1, 2)]
     line = _with_twins_together(problem, turns)
     yield line, _wave(line, turns)
     # Every qubit comes to the left end before its turn, so the first can stay there and still meet them all.
     yield line, _wave(line, turns[1:])
-
-
-def _by_time(problem: Problem) -> list[int]:
-    """Return the qubits that interact, by the mean time at which they first meet each partner."""
-    ends = problem.ends
-    _, first_meeting = np.unique(np.sort(ends, axis=1) @ [1 << 32, 1], return_index=True)
-    qubits = ends[first_meeting].ravel()
-    count = np.bincount(qubits)
-    busy = np.flatnonzero(count)
-    mean = np.bincount(qubits, np.repeat(first_meeting, 2))[busy] / count[busy]
-    return busy[np.argsort(mean, kind="stable")].tolist()
 
 
 def _with_twins_together(problem: Problem, turns: list[int]) -> list[int]:

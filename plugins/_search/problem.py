@@ -100,6 +100,16 @@ class Problem:
         """How many qubits interact."""
         return int(np.count_nonzero(np.bincount(self.ends.ravel())))
 
+    @cached_property
+    def by_time(self) -> list[int]:
+        """The qubits that interact, by the mean time at which they first meet each partner."""
+        _, first_meeting = np.unique(np.sort(self.ends, axis=1) @ [1 << 32, 1], return_index=True)
+        qubits = self.ends[first_meeting].ravel()
+        count = np.bincount(qubits)
+        busy = np.flatnonzero(count)
+        mean = np.bincount(qubits, np.repeat(first_meeting, 2))[busy] / count[busy]
+        return busy[np.argsort(mean, kind="stable")].tolist()
+
     @property
     def is_line(self) -> bool:
         """Whether no site has more than two neighbours."""

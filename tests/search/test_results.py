@@ -87,6 +87,14 @@ def test_all_pairs_on_a_line_take_linear_depth(strategy):
     assert schedule.cx_depth <= 3 * 16 - 2
 
 
+@pytest.mark.parametrize("device", ["line:101", "ring:120"])
+def test_a_long_chain_of_toffolis_is_not_folded(device):
+    name = random.Random(0).sample(range(101), 101)
+    chain = [f"ccx q[{name[i]}], q[{name[i + 1]}], q[{name[i + 2]}]" for i in range(0, 100, 2)]
+    circuit = qir.loads("\n".join(["qubit q[101]", *chain, *reversed(chain[:-1])]))
+    assert qir.compile(circuit, device).cx_count <= 7 * 99
+
+
 @pytest.mark.parametrize("width", [13, 24, 40])
 def test_a_qft_on_a_line_swaps_each_pair_once_and_leaves_one_qubit_still(width):
     circuit = generators.qft(width)
