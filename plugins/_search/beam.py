@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import count
 from typing import NamedTuple
 
 import attrs
@@ -40,7 +41,7 @@ _RECIPES = (
 )
 _FIRST_WIDTH = 3
 _WIDEST = 256
-_NEARBY = 16
+_REACHES = (None, 1, 16)
 _MOST_TRIALS = 96
 _TRIALS_ON_A_PATH = (4, 5)
 _LONG_CIRCUIT = 5000
@@ -49,9 +50,12 @@ _WORK = {"fast": (4_000, 200_000), "default": (58_000, 2_000_000), "high": (380_
 _WORK_OF_A_CALL = 25_000
 _PLACEMENT_MOVES = {"fast": 200, "default": 600, "high": 1000}
 _WORK_OF_A_MOVE = 7
+_WORK_OF_A_REPLAY = 300
 # After the first passes: the fraction of them that each stage goes on with, and its share of the work.
 _FIRST_SHARE = 0.35
 _STAGES = ((0.5, 0.17), (0.25, 0.17), (0.12, 0.16), (0.0, 0.15))
+_REGROWING_SHARE = 0.6
+_REGROWING_WIDTH = 24
 _DEPTH_WEIGHTS = (0.4, 0.8, 0.2)
 
 
@@ -68,12 +72,25 @@ class _Entry(NamedTuple):
 def search(problem: Problem, share: float = 1.0) -> Plan:
     """Route any problem, with a share of the effort's work. Work is counted, not timed, so results repeat."""
     per_node, base = _WORK[problem.effort]
+    budget = share * (base + per_node * len(problem.ends)) * (1 if problem.objective == "cx" else 1.5)
+    if problem.effort != "high" or problem.objective in ("depth", "fidelity"):
+        return _tournament(problem, budget)
+    # More and wider passes soon stop gaining, so high effort spends most of its work on the best route found.
+    plan, left = _tournament(problem, (1 - _REGROWING_SHARE) * budget), _REGROWING_SHARE * budget
+    numbers = count()
+    while left > 0 and len(plan.swaps):
+        found = problem.trials.run("regrowing", [partial(_regrown, plan, next(numbers)) for _ in range(4)])
+        left -= sum(work for _, work in found)
+        plan = min([*(regrown for regrown, _ in found), plan], key=lambda each: each.count)
+    return plan
+
+
+def _tournament(problem: Problem, budget: float) -> Plan:
     nodes = len(problem.ends)
-    budget = share * (base + per_node * nodes) * (1 if problem.objective == "cx" else 1.5)
     pool = _first_passes(problem, _FIRST_SHARE * budget)
-    count, width, saved = len(pool), pool[0].width, 0.0
+    entered, width, saved = len(pool), pool[0].width, 0.0
     for stage, (fraction, part) in enumerate(_STAGES):
-        chosen = sorted(pool, key=_score)[: 2 * max(1, round(fraction * count / 2))]
+        chosen = sorted(pool, key=_score)[: 2 * max(1, round(fraction * entered / 2))]
         saved += part * budget
         affordable = int((saved - len(chosen) * _WORK_OF_A_CALL) / sum(e.outcome.work / e.width + 1 for e in chosen))
         turn = stage < len(_STAGES) - 1 and not problem.is_anchored
@@ -92,7 +109,7 @@ def _first_passes(problem: Problem, budget: float) -> list[_Entry]:
     """Run two trials to learn what one costs, then as many more as the budget allows."""
     width = 2 if problem.effort == "fast" and len(problem.ends) > _LONG_CIRCUIT else _FIRST_WIDTH
     most = 2 * len(_RECIPES) if (problem.pin >= 0).all() else _MOST_TRIALS
-    views = _views(problem)
+    views = [_view(problem, reach) for reach in _REACHES]
     trials = [partial(_first_pass, views, trial, width) for trial in range(most)]
     pool = problem.trials.run("placing", trials[:2])
     placing = _PLACEMENT_MOVES[problem.effort] * problem.busy * _WORK_OF_A_MOVE + 2 * _WORK_OF_A_CALL
@@ -139,20 +156,17 @@ def _placement(problem: Problem, pulls: Pulls, trial: int) -> np.ndarray:
     return problem.placement(pulls, _PLACEMENT_MOVES[problem.effort] * problem.busy, problem.rng(0, trial), power)
 
 
-def _views(problem: Problem) -> list[Problem]:
-    """Return the problem, and versions in which only nodes written close together may commute, or none.
+def _view(problem: Problem, reach: int | None) -> Problem:
+    """Return the problem with only the nodes within a stretch of `reach` commuting, unless it is mostly layers.
 
     In arithmetic, much commutes that is best left in the order written: with all of it ready at once, every qubit
     is pulled every way.
     """
-    if problem.table[:, SYMMETRIC].mean() > 0.8:
-        return [problem]
-    views = [problem]
-    for reach in (1, _NEARBY):
-        table = problem.table.copy()
-        split_groups(table, np.arange(len(table)) // reach)
-        views.append(attrs.evolve(problem, table=table))
-    return views
+    if reach is None or problem.table[:, SYMMETRIC].mean() > 0.8:
+        return problem
+    table = problem.table.copy()
+    split_groups(table, np.arange(len(table)) // reach)
+    return attrs.evolve(problem, table=table)
 
 
 def _next_pass(entry: _Entry, turn: bool, width: int) -> _Entry:
@@ -169,6 +183,25 @@ def _plans(problem: Problem, entry: _Entry) -> Iterator[Plan]:
     yield finished(problem, *route)
     if entry.view is not problem:
         yield attrs.evolve(finished(entry.view, *route), problem=problem)
+
+
+def _regrown(plan: Plan, trial: int) -> tuple[Plan, int]:
+    """Cut a plan at a random SWAP and route what follows afresh, or what precedes. Also return the work done."""
+    problem, rng = plan.problem, plan.problem.rng(7, trial)
+    backward = bool(trial % 2) and not problem.is_anchored
+    directed, start, swaps = (
+        (problem.reversed, plan.end, plan.swaps[::-1]) if backward else (problem, plan.start, plan.swaps)
+    )
+    kept, unserved = realise(directed, directed.filled(start), swaps[: rng.integers(len(swaps))])
+    work = 6 * _WORK_OF_A_CALL + _WORK_OF_A_REPLAY * len(problem.table)
+    if not len(unserved):
+        return plan, work
+    rest = _view(directed.part(unserved, kept.end), _REACHES[rng.integers(len(_REACHES))])
+    recipe = _RECIPES[rng.integers(len(_RECIPES))]
+    outcome = beam_pass(rest, rest.filled(kept.end), recipe.setting, _REGROWING_WIDTH)
+    swaps = np.concatenate([kept.swaps, outcome.swaps])
+    start, swaps = (outcome.end[: problem.qubits], swaps[::-1]) if backward else (kept.start, swaps)
+    return finished(problem, problem.filled(start), swaps), work + outcome.work
 
 
 def _pulls(problem: Problem, recipe: _Recipe) -> Pulls:

@@ -68,6 +68,11 @@ class Plan:
     def cx(self) -> int:
         return int(self.cx_of_steps.sum())
 
+    @property
+    def count(self) -> int:
+        """What the objectives `cx` and `swaps` minimise first."""
+        return self.cx if self.problem.objective == "cx" else len(self.swaps)
+
     @cached_property
     def site_use(self) -> np.ndarray:
         """For each site, how often the plan suffers each of its losses."""
@@ -161,8 +166,7 @@ def realise(problem: Problem, place: np.ndarray, swaps: np.ndarray) -> tuple[Pla
 def best_of(plans: Iterable[Plan]) -> Plan:
     """Return the best plan, the first among equals. Depths are worked out only where they decide."""
     plans = list(plans)
-    objective = plans[0].problem.objective
-    if objective in ("cx", "swaps"):
-        counts = [plan.cx if objective == "cx" else len(plan.swaps) for plan in plans]
+    if plans[0].problem.objective in ("cx", "swaps"):
+        counts = [plan.count for plan in plans]
         plans = [plan for plan, count in zip(plans, counts, strict=True) if count == min(counts)]
     return plans[0] if len(plans) == 1 else min(plans, key=lambda plan: plan.key)

@@ -14,10 +14,10 @@ seeded = settings(derandomize=True, database=None, deadline=None, suppress_healt
 draws = st.randoms(use_true_random=True)
 
 
-def checked(case, strategy):
+def checked(case, strategy, effort="fast"):
     note(f"{case.text}\n{case.device.edges}\n{case.choices}")
     try:
-        check(case, strategy)
+        check(case, strategy, effort)
     except qir.QirError as error:
         assume("too much to solve exactly" not in str(error))
         raise
@@ -49,6 +49,12 @@ def test_layers_of_commuting_gates_keep_their_unitary(strategy, draw):
 @given(draws)
 def test_a_circuit_spread_over_islands_keeps_every_outcome(strategy, draw):
     checked(island_case(draw), strategy)
+
+
+@settings(seeded, max_examples=20)
+@given(draws)
+def test_the_extra_searches_of_high_effort_keep_every_outcome(draw):
+    checked(general_case(draw, dynamic=True, awkward=True), "auto", "high")
 
 
 @settings(seeded, max_examples=300)

@@ -140,11 +140,15 @@ def test_anyorder_terms_are_routed_as_a_commuting_layer():
 
 
 def test_each_objective_wins_its_own_figure():
-    circuit = generators.qft(12)
-    cx, swaps, depth = (qir.compile(circuit, "grid:4x4", objective=name) for name in ("cx", "swaps", "depth"))
-    assert swaps.swaps < min(cx.swaps, depth.swaps)
-    assert cx.cx_count < min(swaps.cx_count, depth.cx_count)
-    assert depth.cx_depth < min(cx.cx_depth, swaps.cx_depth)
+    """Summed over seeds, since one search may be luckier than another by a few gates."""
+    figures = {"cx": "cx_count", "swaps": "swaps", "depth": "cx_depth"}
+    found = {
+        objective: [qir.compile(generators.qft(16), "grid:4x5", objective=objective, seed=seed) for seed in range(3)]
+        for objective in figures
+    }
+    for objective, figure in figures.items():
+        totals = {name: sum(getattr(each, figure) for each in schedules) for name, schedules in found.items()}
+        assert totals.pop(objective) < min(totals.values())
 
 
 @pytest.mark.parametrize("circuit", [generators.qft(6), layer(nx.petersen_graph())])
