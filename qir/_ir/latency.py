@@ -45,13 +45,20 @@ class Latency:
         return 1
 
     def span(self, operations: Iterable[Operation]) -> int:
-        """Return the critical path of operations run in the order given."""
+        """Return the critical path of operations run in the order given. Reads of one bit may overlap."""
         free: dict[int, int] = {}
+        written: dict[int, int] = {}
         for op in operations:
-            wires = op.qubits
-            if op.bits or op.control:
-                wires += tuple(~bit for bit in (*op.bits, *bits_read(op)))
-            end = max([free.get(wire, 0) for wire in wires], default=0) + self.of(op)
+            wires = op.qubits + tuple([~bit for bit in op.bits]) if op.bits else op.qubits
+            start = max([free.get(wire, 0) for wire in wires], default=0)
+            read = bits_read(op) if op.control else ()
+            for bit in read:
+                start = max(start, written.get(bit, 0))
+            end = start + self.of(op)
+            for bit in read:
+                free[~bit] = max(end, free.get(~bit, 0))
+            for bit in op.bits:
+                written[bit] = end
             for wire in wires:
                 free[wire] = end
         return max(free.values(), default=0)

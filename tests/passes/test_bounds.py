@@ -60,6 +60,14 @@ def test_the_depth_bound_allows_for_a_gate_that_is_quicker_when_turned_round():
     assert schedule.depth_bound <= schedule.depth < 100
 
 
+@pytest.mark.parametrize("exclusive", [False, True])
+def test_reads_of_one_bit_overlap_inside_a_block_as_they_do_outside(exclusive):
+    text = "qubit q[3]; bit c[1]; if c[0] { measure q[0] -> c[0]; if c[0] { x q[0] }; if c[0] { x q[2] } }"
+    device = qir.Device(3, [(0, 1), (1, 2)], exclusive_neighbours=exclusive)
+    schedule = qir.compile(qir.loads(text), device, initial_layout=[0, 1, 2])
+    assert schedule.depth_bound == schedule.depth == 2
+
+
 def test_token_swapping_on_a_line_takes_one_swap_for_each_inversion():
     line = neighbour_lists(range(5), [(i, i + 1) for i in range(4)])
     for goal in permutations(range(5)):
