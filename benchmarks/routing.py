@@ -25,6 +25,7 @@ Results = dict[Case, dict[str, Score]]
 SETTINGS = {
     "qir": {},
     "qir, fast": {"effort": "fast"},
+    "qir, high": {"effort": "high"},
     "qir, swaps": {"objective": "swaps"},
     "qir, depth": {"objective": "depth"},
 }
