@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 from qir._ir.blocks import Ldpg, Lowered
 from qir._ir.circuit import Operation, definition
-from qir._ir.job import RoutingJob, neighbour_lists
+from qir._ir.job import RoutingJob
 from qir._ir.latency import Latency
 from qir._ir.library import SYMMETRIC
-from qir.passes._token_swapping import distances_from
+from qir._ir.walks import components, distances_from, neighbour_lists
 
 
 def swaps_bound(job: RoutingJob) -> int:
@@ -28,7 +28,7 @@ def swaps_bound(job: RoutingJob) -> int:
     degrees = sorted(map(len, neighbours.values()), reverse=True)
     partners = Counter(q for pair in pairs for q in pair)
     gain = max(degrees[0] - 1, 1)
-    islands = len(_components(neighbours))
+    islands = len(components(neighbours))
     # A subgraph has no more independent cycles than the whole.
     spanned = min(sum(degrees[: len(partners)]) // 2, len(partners) - 1 + len(job.edges) - len(job.sites) + islands)
     gap, used = 0, set[int]()
@@ -38,17 +38,6 @@ def swaps_bound(job: RoutingJob) -> int:
             gap += distances_from([job.pinned[a]], neighbours)[job.pinned[b]] - 1
     needs = (len(pairs) - spanned, 2 * gain), (max(partners.values()) - degrees[0], gain), (gap, 2)
     return max(0, *(-(-amount // each) for amount, each in needs))
-
-
-def _components(neighbours: dict[int, list[int]]) -> list[int]:
-    """Return one site of each connected part."""
-    seen: set[int] = set()
-    roots = []
-    for site in neighbours:
-        if site not in seen:
-            roots.append(site)
-            seen.update(distances_from([site], neighbours))
-    return roots
 
 
 def depth_bound(lowered: Lowered, ldpg: Ldpg, durations: Sequence[int]) -> int:

@@ -13,8 +13,6 @@ from qir._ir.circuit import IF, Circuit, Control, Gate, Operation, controlled, d
 from qir._ir.errors import QirError
 from qir._ir.library import SWAP
 
-Term = tuple[int, int] | None
-
 
 @attrs.frozen
 class Lower:

@@ -11,11 +11,12 @@ from qir._ir.blocks import Block, Lowered
 from qir._ir.circuit import Control, Operation, controlled, definition
 from qir._ir.device import Edge, one_qubit_sites
 from qir._ir.errors import QirError
-from qir._ir.job import RoutingJob, neighbour_lists
+from qir._ir.job import RoutingJob
 from qir._ir.library import STANDARD, SWAP, SYMMETRIC
 from qir._ir.route import Layout, Route
 from qir._ir.routed import Placed, Routed
-from qir.passes._token_swapping import distances_from, path_down, token_swaps
+from qir._ir.walks import distances_from, neighbour_lists, path_down
+from qir.passes._token_swapping import token_swaps
 
 _GATES = ("standard", "opaque")
 

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from qir._ir.blocks import Lowered
 from qir._ir.circuit import flattened
 from qir._ir.device import Edge, one_qubit_sites
 from qir._ir.errors import Location, QirError
-from qir._ir.job import depth_first, neighbour_lists
 from qir._ir.routed import Request
+from qir._ir.walks import components, neighbour_lists
 
 _PACKING_STEPS = 100_000
 
@@ -35,7 +35,7 @@ def territory(lowered: Lowered, request: Request) -> Territory:
         raise QirError(f"the circuit has {width} qubits, but the device has only {len(usable)} that can be used", where)
     neighbours = neighbour_lists(usable, edges)
     able = one_qubit_sites(device) or set(usable)
-    islands = sorted(_components(neighbours), key=lambda island: (able.isdisjoint(island), -len(island)))
+    islands = sorted(components(neighbours), key=lambda island: (able.isdisjoint(island), -len(island)))
     wanted = {site for q, site in pinned.items() if q not in parked}
     home = next((i for i in islands if len(i) >= width - len(parked) and wanted.issubset(i)), None)
     if home is not None:
@@ -56,17 +56,6 @@ def _parked(lowered: Lowered, pinned: Mapping[int, int], barred: frozenset[int],
     return parked
 
 
-def _components(neighbours: Mapping[int, Sequence[int]]) -> list[list[int]]:
-    """Return the connected parts, each in depth-first order from a node of least degree."""
-    seen: set[int] = set()
-    parts = []
-    for node in sorted(neighbours, key=lambda node: len(neighbours[node])):
-        if node not in seen:
-            parts.append(depth_first([node], neighbours))
-            seen.update(parts[-1])
-    return parts
-
-
 def _shared_out(
     lowered: Lowered, request: Request, islands: list[list[int]], parked: set[int], where: Location
 ) -> tuple[set[int], dict[int, int]]:
@@ -76,7 +65,7 @@ def _shared_out(
         pairs.update(pair for pair in enumerate(lowered.final_wires) if pair[0] != pair[1] and parked.isdisjoint(pair))
     pinned = dict(request.pinned)
     qubits = [q for q in range(lowered.circuit.num_qubits) if q not in parked]
-    families = sorted(_components(neighbour_lists(qubits, pairs)), key=len, reverse=True)
+    families = sorted(components(neighbour_lists(qubits, pairs)), key=len, reverse=True)
     island_of = {site: i for i, island in enumerate(islands) for site in island}
     room = [len(island) for island in islands]
     chosen: dict[int, int] = {}

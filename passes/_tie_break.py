@@ -10,9 +10,10 @@ import attrs
 
 from qir._ir.blocks import Block, Ldpg, Lowered, Priorities
 from qir._ir.errors import QirError, crashed, raised_at
-from qir._ir.job import Candidate, RoutingJob, Strategy, depth_first, neighbour_lists
+from qir._ir.job import Candidate, RoutingJob, Strategy
 from qir._ir.latency import Latency
 from qir._ir.routed import Candidates, Request
+from qir._ir.walks import depth_first, neighbour_lists
 from qir.passes._territory import territory
 
 

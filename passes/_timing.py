@@ -9,9 +9,9 @@ from itertools import accumulate
 
 from qir._ir.circuit import Operation, bits_read, flattened
 from qir._ir.device import Device
-from qir._ir.job import neighbour_lists
 from qir._ir.latency import Latency
 from qir._ir.routed import Request, Routed
+from qir._ir.walks import neighbour_lists
 from qir.passes._merging import Merged, swap_cx
 
 _PASSIVE = ("barrier", "delay")

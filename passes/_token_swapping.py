@@ -3,32 +3,10 @@
 from __future__ import annotations
 
 import itertools
-from collections import deque
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping
 
 from qir._ir.device import Edge
-
-Neighbours = Mapping[int, Sequence[int]]
-
-
-def distances_from(sources: Collection[int], neighbours: Neighbours) -> dict[int, int]:
-    """Return how many edges lie between each reachable site and the nearest source."""
-    distance, queue = dict.fromkeys(sources, 0), deque(sources)
-    while queue:
-        site = queue.popleft()
-        for near in neighbours[site]:
-            if near not in distance:
-                distance[near] = distance[site] + 1
-                queue.append(near)
-    return distance
-
-
-def path_down(site: int, distance: Mapping[int, int], neighbours: Neighbours) -> list[int]:
-    """Return a shortest path from a site to where the distance is 0."""
-    path = [site]
-    while distance[path[-1]]:
-        path.append(min(neighbours[path[-1]], key=distance.__getitem__))
-    return path
+from qir._ir.walks import Neighbours, distances_from
 
 
 def token_swaps(destination: Mapping[int, int], neighbours: Neighbours) -> list[Edge]:

@@ -8,7 +8,8 @@ from functools import partial
 import attrs
 import numpy as np
 
-from qir._ir.job import RoutingJob, depth_first, neighbour_lists
+from qir._ir.job import RoutingJob
+from qir._ir.walks import depth_first, neighbour_lists
 from qir.plugins._search.embedding import Prices, embed
 from qir.plugins._search.losses import IDLE, READOUT
 from qir.plugins._search.placement import distinct_pairs, pulls_of

@@ -7,9 +7,9 @@ from functools import partial
 
 import attrs
 
-from qir._ir.job import RoutingJob, neighbour_lists
+from qir._ir.job import RoutingJob
 from qir._ir.route import Route
-from qir.passes._token_swapping import distances_from
+from qir._ir.walks import distances_from, neighbour_lists
 from qir.plugins._search import beam
 from qir.plugins._search.fidelity import most_faithful
 from qir.plugins._search.fitting import fit

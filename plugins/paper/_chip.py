@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from qir._ir.device import Edge
-from qir._ir.job import depth_first, neighbour_lists
+from qir._ir.walks import depth_first, neighbour_lists
 from qir._kernel import kernel
 
 FAR = np.iinfo(np.int16).max

@@ -10,8 +10,9 @@ import numpy as np
 
 from qir._ir.device import Edge
 from qir._ir.errors import QirError
-from qir._ir.job import Progress, depth_first, neighbour_lists
+from qir._ir.job import Progress
 from qir._ir.route import Layout
+from qir._ir.walks import depth_first, neighbour_lists
 from qir.plugins.paper._chip import NOBODY, Chip, Move, Problem, Solution, as_pairs
 from qir.plugins.paper._exact_search import FOUND, UNDECIDED, Puzzle, Search, advance
 

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
+from qir._executors import completed
 from qir._ir.job import Progress
 from qir._ir.schedule import Schedule
-from qir.plugins._executors import completed
 from qir.plugins.generators import cost_layer, random_regular
 from qir.plugins.paper._interaction import cuthill_mckee_estimate
 from qir.plugins.paper._layers import baseline, exact, greedy, long_path

@@ -13,8 +13,7 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import AnalysisPass, Layout, PassManagerConfig, TransformationPass, TranspilerError
 
 from qir._ir.errors import QirError
-from qir._ir.job import depth_first, neighbour_lists
-from qir.passes._token_swapping import distances_from
+from qir._ir.walks import depth_first, distances_from, neighbour_lists
 from qir.plugins.qiskit._devices import device_from_qiskit
 from qir.plugins.qiskit._gates import definition_of
 from qir.plugins.qiskit._routing import Plan, Router, site_pairs, write

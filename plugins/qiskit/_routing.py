@@ -16,9 +16,9 @@ from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 import qir
 from qir._ir.circuit import Circuit
 from qir._ir.device import Device, Edge
-from qir._ir.job import depth_first, neighbour_lists
 from qir._ir.route import Layout
 from qir._ir.schedule import Schedule
+from qir._ir.walks import depth_first, neighbour_lists
 from qir.passes._token_swapping import token_swaps
 from qir.plugins.qiskit._skeleton import JUMPS, coupled_pairs, skeleton
 

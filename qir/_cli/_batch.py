@@ -45,9 +45,9 @@ def compile_batch(
       qir batch a.qasm b.qasm --device line:20 --format qasm2 -o routed/
       qir batch --list study.txt --device chip.json -o results/ --scheduler tcp://HOST:8786
     """
+    from qir._executors import executor_for
     from qir._files import check_apart
     from qir._many.plan import SUMMARY
-    from qir.plugins._executors import executor_for
 
     summary = os.path.join(output, SUMMARY)
     sources = [*(paths or ()), *(() if listing is None else _listed(listing))]

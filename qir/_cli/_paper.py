@@ -112,7 +112,7 @@ def reproduce(
       qir reproduce --quick
       qir reproduce -o results/ --scheduler tcp://HOST:8786
     """
-    from qir.plugins._executors import executor_for
+    from qir._executors import executor_for
 
     if sizes is not None and not re.fullmatch(r"[\s,]*(\d{1,9}([\s,]+|$))+", sizes):
         raise BadParameter(f"cannot read {sizes[:60]!r}; write it as in --sizes 10,20,40", param_hint="--sizes")

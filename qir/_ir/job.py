@@ -16,6 +16,7 @@ from qir._ir.errors import QirError, unknown
 from qir._ir.latency import Latency
 from qir._ir.library import SWAP
 from qir._ir.route import Route, RouteBuilder, with_free_blocks
+from qir._ir.walks import depth_first, neighbour_lists
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -131,27 +132,6 @@ class RoutingJob:
         start = [*sorted(taken), *self.sites]
         free = (site for site in depth_first(start, neighbour_lists(self.sites, self.edges)) if site not in taken)
         return [self.pinned[q] if q in self.pinned else next(free) for q in range(self.num_qubits)]
-
-
-def neighbour_lists(nodes: Iterable[int], edges: Iterable[Sequence[int]]) -> dict[int, list[int]]:
-    """Return each node's neighbours, in ascending order."""
-    neighbours: dict[int, set[int]] = {node: set() for node in nodes}
-    for a, b in edges:
-        neighbours[a].add(b)
-        neighbours[b].add(a)
-    return {node: sorted(near) for node, near in neighbours.items()}
-
-
-def depth_first(roots: Iterable[int], neighbours: Mapping[int, Sequence[int]]) -> list[int]:
-    """Return all that the roots reach, in depth-first order."""
-    seen: dict[int, None] = {}
-    stack = list(roots)[::-1]
-    while stack:
-        node = stack.pop()
-        if node not in seen:
-            seen[node] = None
-            stack.extend(reversed(neighbours[node]))
-    return list(seen)
 
 
 Router = Callable[[RoutingJob], Route]

@@ -17,6 +17,7 @@ import qir
 from qir import _inputs
 from qir._compile import compile
 from qir._emit import emit
+from qir._executors import completed, executor_for
 from qir._files import PathLike, blaming_file, check_apart, check_writable, encoded, write_whole
 from qir._ir.device import Device
 from qir._ir.device_json import device_to_json
@@ -28,7 +29,6 @@ from qir._many.plan import SUMMARY, plan
 from qir._many.summary import FIGURES, Summary, as_csv, described, figures
 from qir._registry import registry
 from qir._source import Source, load_source, read_source
-from qir.plugins._executors import completed, executor_for
 
 _COLUMNS = ("circuit", "device", "strategy", *FIGURES, "output", "error")
 _UNFINISHED = "the run stopped before this circuit was compiled"

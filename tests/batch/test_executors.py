@@ -9,8 +9,8 @@ import pytest
 from command import TRIANGLE, call, install
 
 import qir
+from qir._executors import completed, executor_for
 from qir._registry import registry
-from qir.plugins._executors import completed, executor_for
 
 # Ends its process in the middle of a compilation, if it finds the file "die", which it takes with it.
 MORTAL = """
