@@ -18,7 +18,7 @@ if _TYPE_CHECKING:
     from qir._inputs import device, load_schedule
     from qir._ir.blocks import Block
     from qir._ir.circuit import Circuit, Operation
-    from qir._ir.device import Device
+    from qir._ir.device import Device, GateCalibration, QubitCalibration
     from qir._ir.errors import QirError
     from qir._ir.job import Candidate, RoutingJob, Strategy
     from qir._ir.route import Route, RouteBuilder
@@ -41,7 +41,7 @@ _HOMES = {
     "_inputs": ("device", "load_schedule"),
     "_ir.blocks": ("Block",),
     "_ir.circuit": ("Circuit", "Operation"),
-    "_ir.device": ("Device",),
+    "_ir.device": ("Device", "GateCalibration", "QubitCalibration"),
     "_ir.errors": ("QirError",),
     "_ir.job": ("Candidate", "RoutingJob", "Strategy"),
     "_ir.route": ("Route", "RouteBuilder"),
@@ -63,8 +63,10 @@ __all__ = [
     "Candidate",
     "Circuit",
     "Device",
+    "GateCalibration",
     "Operation",
     "QirError",
+    "QubitCalibration",
     "Route",
     "RouteBuilder",
     "RoutingJob",

@@ -15,7 +15,7 @@ from qir._ir.job import EFFORTS, OBJECTIVES, Progress, Router, RoutingJob, Strat
 from qir._ir.route import Route
 from qir._ir.routed import Request
 from qir._ir.schedule import Schedule
-from qir._manager import Pass, Results, contract, run_passes
+from qir._manager import Pass, Results, contract, run_passes, runnable
 from qir._options import typed_options
 from qir._registry import registry
 from qir._request import InitialLayout, checked_latency, checked_pins, one_of, several, whole_number
@@ -81,6 +81,14 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
         exclusive = chip.exclusive_neighbours or bool(choice["exclusive_neighbours"])
         chip = attrs.evolve(chip, crosstalk=chip.crosstalk + crosstalk, exclusive_neighbours=exclusive)
     strategy = _combined(choice["strategy"], choice["tie_break"], choice["router"])
+    extra = [_extra_pass(step) for step in several("passes", choice["passes"])]
+    # Pins and latencies are read from the circuit, so the passes that may rewrite it go first.
+    opening = runnable(extra, Circuit)
+    stops_early = any(step.name == stop_after for step in opening)
+    results = run_passes(opening, source, stop_after=stop_after if stops_early else None)
+    if stops_early:
+        return results
+    source = results[Circuit]
     latency = checked_latency(choice["latency"], source, chip)
     avoid = several("avoid", choice["avoid"])
     request = Request(
@@ -99,9 +107,8 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
     )
     if request.objective == "fidelity" and not (latency.calibration and latency.calibration.has_errors):
         raise QirError("the fidelity objective needs a device with error rates", hint="see docs/devices.md")
-    extra = [_extra_pass(step) for step in several("passes", choice["passes"])]
     pipeline: list[Pass] = [
-        *extra,
+        *(step for step in extra if step not in opening),
         Lower(),
         FindCommutation(),
         BuildLdpg(),
@@ -110,7 +117,7 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
         RouteCandidates(strategy, latency),
         FillPdpt(latency),
     ]
-    results = run_passes(pipeline, source, request, stop_after=stop_after)
+    results = run_passes(pipeline, request, stop_after=stop_after, earlier=results)
     _check_rewrites(extra, results)
     return results
 
@@ -123,7 +130,7 @@ def route(job: RoutingJob, strategy: str | Strategy, options: Mapping[str, Any] 
     chosen = _combined(strategy, None, None)
     job = attrs.evolve(job, options=typed_options(chosen, options), candidate=None)
     routes = checked_routes(chosen, job, proposals(chosen, job), lambda block: f"block {block.index}")
-    return min(routes, key=lambda found: len(found.swaps))
+    return min(routes, key=lambda found: found.swaps)
 
 
 def _strategy(choice: str | Strategy) -> Strategy:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numbers
 import os
 import re
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ import attrs
 from qir._ir.circuit import Circuit
 from qir._ir.device import Device
 from qir._ir.errors import QirError, crashed, unknown
-from qir._ir.schedule import Schedule, _parameter_values
+from qir._ir.schedule import Schedule
 from qir._registry import registry
 
 _WORD = re.compile(r"[^/\\.:]{2,}")  # Longer than a Windows drive letter.
@@ -81,19 +80,6 @@ def device_files(description: Any) -> list[str]:
     from qir.grammar._device import configuration_beside
 
     return [os.fsdecode(path) for path in (description, configuration_beside(Path(description))) if path]
-
-
-def parameter_values(circuit: Circuit, given: Mapping[str, Any]) -> dict[str, float]:
-    """Check values for `Schedule.bind` before the work of compiling. A lone number also fills an array of one."""
-    free = set(circuit.parameters)
-    lone = {name for name in given if f"{name}[0]" in free and f"{name}[1]" not in free}
-    values = {name: [x] if name in lone and isinstance(x, numbers.Real) else x for name, x in given.items()}
-    for name, value in values.items():
-        if isinstance(value, numbers.Real) and f"{name}[0]" in free:
-            raise QirError(
-                f"the parameter {name} is an array: give a value for each element, or name one, as {name}[0]"
-            )
-    return _parameter_values(circuit.parameters, values, {})
 
 
 def _names_a_file(text: str) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import gc
 import time
 import typing
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, NamedTuple, Protocol, TypeVar
@@ -56,14 +56,25 @@ class Results:
         return typing.cast(Value, self._by_type[kind])
 
 
-def run_passes(passes: Iterable[Pass], *inputs: object, stop_after: str | None = None) -> Results:
-    """Run the passes on the inputs, up to and including the one named."""
-    values: dict[type, Any] = {type(value): value for value in inputs}
+def runnable(passes: Sequence[Pass], given: type) -> list[Pass]:
+    """Return the passes that need only the type given, or what others of them give."""
+    available = {given}
+    for _ in passes:
+        available |= {contract(step).gives for step in passes if available.issuperset(contract(step).needs)}
+    return [step for step in passes if available.issuperset(contract(step).needs)]
+
+
+def run_passes(
+    passes: Iterable[Pass], *inputs: object, stop_after: str | None = None, earlier: Results | None = None
+) -> Results:
+    """Run the passes on the inputs, up to and including the one named, and add to any earlier results."""
+    results = earlier or Results({}, {}, {})
+    values = results._by_type
+    values.update((type(value), value) for value in inputs)
     pipeline = _ordered(list(passes), set(values))
     names = [step.name for step in pipeline]
     if stop_after is not None and stop_after not in names:
-        raise unknown("pass", stop_after, names)
-    results = Results(values, {}, {})
+        raise unknown("pass", stop_after, [*results.by_pass, *names])
     with _without_cycle_collection():
         for step in pipeline:
             needs, gives = contract(step)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import types
 import typing
 from collections.abc import Mapping
 from contextlib import suppress
@@ -14,7 +15,14 @@ import attrs
 from qir._ir.errors import QirError, unknown
 from qir._ir.job import Strategy
 
+_ALTERNATIVES = (typing.Union, types.UnionType, typing.Literal)
 _WORDS = {"true": True, "false": False}
+
+
+def option_names(strategy: Strategy) -> list[str]:
+    kind: Any = strategy.options
+    fields = () if kind is None else attrs.fields(kind) if attrs.has(kind) else dataclasses.fields(kind)
+    return [field.name for field in fields]
 
 
 def typed_options(strategy: Strategy, given: Mapping[str, Any] | None) -> Any:
@@ -22,8 +30,7 @@ def typed_options(strategy: Strategy, given: Mapping[str, Any] | None) -> Any:
     kind: Any = strategy.options
     if given is not None and not isinstance(given, Mapping):
         raise QirError(f"options must be a mapping from names to values, not {given!r}")
-    fields = () if kind is None else attrs.fields(kind) if attrs.has(kind) else dataclasses.fields(kind)
-    names = [field.name for field in fields]
+    names = option_names(strategy)
     for name in given or {}:
         if name not in names:
             raise unknown(f"option of the strategy {strategy.name}:", name, names)
@@ -37,7 +44,7 @@ def typed_options(strategy: Strategy, given: Mapping[str, Any] | None) -> Any:
 
 
 def _converted(name: str, value: Any, hint: Any) -> Any:
-    choices = typing.get_args(hint) or (hint,)
+    choices = typing.get_args(hint) if typing.get_origin(hint) in _ALTERNATIVES else (hint,)
     if typing.get_origin(hint) is typing.Literal:
         for choice in choices:
             if value == choice or value == str(choice):

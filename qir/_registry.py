@@ -24,6 +24,7 @@ class Entry(NamedTuple):
 
     value: Any
     plugin: str
+    owner: object
 
 
 class Registry:
@@ -32,7 +33,6 @@ class Registry:
     def __init__(self) -> None:
         self.entries: dict[str, dict[str, Entry]] = {kind: {} for kind in _HOOKS}
         self.problems: list[str] = []
-        self._owners: list[tuple[object, str]] = []
 
     def find(self, kind: str, name: str) -> Any:
         if not isinstance(name, str) or name not in self.entries[kind]:
@@ -54,23 +54,23 @@ class Registry:
             offered = [(kind, value) for kind, hook in hooks.items() for values in hook() for value in values]
         except Exception as error:
             return [_failure(name, error)]
-        self._owners.append((plugin, name))
         missing = _missing_hooks(plugin, name, {hook.name for hook in hooks.values() if hook.get_hookimpls()})
-        return missing + [problem for kind, value in offered if (problem := self._accept(kind, value, name))]
+        return missing + [
+            problem for kind, value in offered if (problem := self._accept(kind, Entry(value, name, plugin)))
+        ]
 
     def remove(self, plugin: object) -> None:
-        names = {name for owner, name in self._owners if owner is plugin}
-        self._owners = [(owner, name) for owner, name in self._owners if owner is not plugin]
         for kind, entries in self.entries.items():
-            self.entries[kind] = {key: entry for key, entry in entries.items() if entry.plugin not in names}
+            self.entries[kind] = {key: entry for key, entry in entries.items() if entry.owner is not plugin}
 
-    def _accept(self, kind: str, value: Any, plugin: str) -> str | None:
+    def _accept(self, kind: str, entry: Entry) -> str | None:
+        value, plugin, _ = entry
         valid = isinstance(value, _TYPES[kind]) if kind in _TYPES else callable(getattr(value, "run", None))
         if not valid or not isinstance(getattr(value, "name", None), str):
             return f"the plugin {plugin} returned {value!r} from {_HOOKS[kind]}, which is not a {kind}"
         if taken := self.entries[kind].get(value.name):
             return f"the plugin {plugin} cannot add the {kind} {value.name}: the name is in use ({taken.plugin})"
-        self.entries[kind][value.name] = Entry(value, plugin)
+        self.entries[kind][value.name] = entry
         return None
 
 
@@ -113,8 +113,9 @@ def registry() -> Registry:
 def register(plugin: object, name: str | None = None) -> None:
     """Add a plugin in this process: a module or an object with functions marked `hookimpl`."""
     label = name or getattr(plugin, "__name__", f"{type(plugin).__name__}@{id(plugin):x}")
+    before = {kind: dict(entries) for kind, entries in registry().entries.items()}
     if problems := registry().add(plugin, str(label)):
-        registry().remove(plugin)
+        registry().entries = before
         raise QirError("; ".join(problems))
 
 

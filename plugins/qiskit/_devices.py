@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 from typing import Any
 
 from qiskit.transpiler import CouplingMap, Target
 
-from qir._ir.device import Device, Edge, GateCalibration, QubitCalibration
+from qir._ir.device import LONGEST_NS, SHORTEST_CYCLE_NS, Device, Edge, GateCalibration, QubitCalibration
 from qir._ir.errors import QirError
 
 _ENTANGLERS = ("cz", "ecr", "cx")
@@ -38,7 +37,7 @@ def device_from_qiskit(description: Any) -> Device:
         name=str(getattr(description, "name", None) or target.description or ""),
         dead_qubits=[gate.qubits[0] for gate in gates if gate.name in _PULSES and _is_dead(gate)],
         dead_edges=sorted({tuple(sorted(gate.qubits)) for gate in couplers if _is_dead(gate)}),
-        dt_ns=_nanoseconds(target.dt),
+        dt_ns=_cycle(target),
         gates=[gate for gate in kept if gate.duration_ns is not None or gate.error is not None],
         coherence=list(_coherence(target)),
     )
@@ -86,6 +85,12 @@ def _is_dead(gate: GateCalibration) -> bool:
     return gate.error is not None and gate.error >= 1
 
 
+def _cycle(target: Target) -> float | None:
+    """Some old snapshots give `dt` in the wrong unit. One too short to be real counts as unknown."""
+    ns = _nanoseconds(target.dt)
+    return ns if ns and ns >= SHORTEST_CYCLE_NS else None
+
+
 def _nanoseconds(seconds: float | None) -> float | None:
     """Fifteen digits hide the rounding of the change of unit."""
-    return None if seconds is None or not 0 <= seconds < math.inf else float(f"{seconds * 1e9:.15g}")
+    return None if seconds is None or not 0 <= seconds * 1e9 <= LONGEST_NS else float(f"{seconds * 1e9:.15g}")

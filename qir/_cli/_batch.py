@@ -5,14 +5,13 @@ from __future__ import annotations
 import os
 from typing import Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Argument, BadParameter, Exit, Option
 
 import qir
 from qir._cli import _values
 from qir._cli._exits import Status
 from qir._cli._flags import BindFlag, DeviceFlag, Repeated, StrategyFlag, with_choices
 from qir._cli._terminal import note, working
-from qir._ir.errors import QirError
 
 _LIST_HELP = "A text file with a circuit's path on each line, from that file's folder."
 
@@ -52,7 +51,7 @@ def compile_batch(
     summary = os.path.join(output, SUMMARY)
     sources = [*(paths or ()), *(() if listing is None else _listed(listing))]
     if not paths and listing is None:
-        raise QirError("there are no circuits to compile", hint="name files or folders, or give --list")
+        raise BadParameter("there are no circuits to compile: name files or folders, or give --list")
     check_apart([summary], [] if listing is None else [listing])
     choices |= {"format": format, "resume": not fresh, "bind": _values.bindings(bind or ()), "strategy": strategy}
     with working() as progress, executor_for(jobs, scheduler) as executor:

@@ -44,7 +44,7 @@ def compile_file(
       qir compile ansatz.gates --device chip.json --bind gamma=0.1,0.2 --format qasm3
       cat circuit.qasm | qir compile - --device grid:4x5 --format json
     """
-    from qir._inputs import parameter_values
+    from qir._ir.schedule import parameter_values
 
     given = _values.bindings(bind or ())
     with working() as progress:
@@ -52,7 +52,7 @@ def compile_file(
         chip, source = qir.device(device), read_circuit(file)
         write = destination(output, [source], device)
         circuit = qir.loads(source.text, name=source.name)
-        values = parameter_values(circuit, given)
+        values = parameter_values(circuit.parameters, given, {})
         schedule = qir.compile(circuit, chip, strategy=strategy, progress=progress, **choices)
         result = qir.emit(schedule.bind(values) if values else schedule, format)
     write(result)

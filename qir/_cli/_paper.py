@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,6 +12,7 @@ import qir
 from qir._cli import _values
 from qir._cli._flags import OutputFlag
 from qir._cli._terminal import note, show, table, working
+from qir._ir.errors import Location, QirError
 
 if TYPE_CHECKING:
     from qir._ir.angles import Angle
@@ -167,6 +169,10 @@ def _write(circuit: Circuit, output: str | None, *inputs: str) -> None:
         show(_as_gates(circuit))
     else:
         check_apart([output], inputs)
+        if os.path.splitext(output)[1].lower() not in ("", ".gates"):
+            raise QirError(
+                "circuits are generated in the gate language", Location(output), hint="end the name in .gates"
+            )
         write_whole(output, _as_gates(circuit))
 
 

@@ -18,20 +18,36 @@ if TYPE_CHECKING:
 Edge = tuple[int, int]
 DEFAULT_CYCLE_NS = 1.0
 MOST_QUBITS = 10_000
+LONGEST_NS = 1e15
+SHORTEST_CYCLE_NS = 1e-6
 
 
 def _tuple(values: Iterable[Any]) -> tuple[Any, ...]:
     return tuple(values)  # As a converter, `tuple` itself gives a type that no argument matches.
 
 
+def _between(least: float, most: float) -> Any:
+    """Return a validator for a number in the range that a device file allows, or None."""
+
+    def check(_: object, field: attrs.Attribute[Any], value: Any) -> None:
+        if value is not None and not (isinstance(value, int | float) and least <= value <= most):
+            raise QirError(f"{field.name} must be a number from {least:g} to {most:g}, not {reprlib.repr(value)}")
+
+    return check
+
+
 @attrs.frozen
 class GateCalibration:
-    """What one native operation ("sx", "cz", "measure", …) costs on particular qubits."""
+    """What one native operation ("sx", "cz", "measure", …) costs on particular qubits. None means unknown.
+
+    >>> Device(2, [(0, 1)], gates=[GateCalibration("cz", (0, 1), duration_ns=68, error=1)]).couplers
+    ()
+    """
 
     name: str
     qubits: tuple[int, ...] = attrs.field(converter=_tuple)
-    duration_ns: float | None = None
-    error: float | None = None
+    duration_ns: float | None = attrs.field(default=None, validator=_between(0, LONGEST_NS))
+    error: float | None = attrs.field(default=None, validator=_between(0, 1))
 
 
 @attrs.frozen
@@ -39,8 +55,8 @@ class QubitCalibration:
     """How long one qubit keeps its state."""
 
     qubit: int
-    t1_ns: float | None = None
-    t2_ns: float | None = None
+    t1_ns: float | None = attrs.field(default=None, validator=_between(0, LONGEST_NS))
+    t2_ns: float | None = attrs.field(default=None, validator=_between(0, LONGEST_NS))
 
 
 @contextmanager
@@ -102,7 +118,7 @@ class Device:
     dead_edges: tuple[Edge, ...] = attrs.field(default=(), converter=_edges, kw_only=True)
     exclusive_neighbours: bool = attrs.field(default=False, kw_only=True)
     crosstalk: tuple[tuple[Edge, ...], ...] = attrs.field(default=(), converter=_edge_pairs, kw_only=True)
-    dt_ns: float | None = attrs.field(default=None, kw_only=True)
+    dt_ns: float | None = attrs.field(default=None, validator=_between(SHORTEST_CYCLE_NS, LONGEST_NS), kw_only=True)
     gates: tuple[GateCalibration, ...] = attrs.field(default=(), converter=_tuple, kw_only=True)
     coherence: tuple[QubitCalibration, ...] = attrs.field(default=(), converter=_tuple, kw_only=True)
     coordinates: tuple[tuple[float, float], ...] = attrs.field(default=(), converter=_tuple, kw_only=True)
@@ -110,6 +126,9 @@ class Device:
     def __attrs_post_init__(self) -> None:
         if not 1 <= self.num_qubits <= MOST_QUBITS:
             raise QirError(f"a device has 1 to {MOST_QUBITS} qubits, not {self.num_qubits}")
+        for field, kind in ("gates", GateCalibration), ("coherence", QubitCalibration):
+            if not all(isinstance(entry, kind) for entry in getattr(self, field)):
+                raise QirError(f"a device's {field} must be a list of qir.{kind.__name__}")
         named = [*self.edges, *self.dead_edges, self.dead_qubits, *(edge for pair in self.crosstalk for edge in pair)]
         named += [gate.qubits for gate in self.gates] + [(entry.qubit,) for entry in self.coherence]
         for qubits in named:

@@ -8,13 +8,11 @@ from typing import Any
 
 import attrs
 
-from qir._ir.device import MOST_QUBITS, Device, Edge, GateCalibration, QubitCalibration
+from qir._ir.device import LONGEST_NS, MOST_QUBITS, SHORTEST_CYCLE_NS, Device, Edge, GateCalibration, QubitCalibration
 from qir._ir.errors import suggestion
 from qir._ir.json_node import Node
 
 VERSION = 1
-LONGEST_NS = 1e15
-SHORTEST_CYCLE_NS = 1e-6
 MOST_CALIBRATIONS = 1_000_000
 _FARTHEST_COORDINATE = 1e9
 _OTHER_NAMES = {"readout": "measure", "measurement": "measure", "meas": "measure", "cnot": "cx"}

@@ -22,14 +22,16 @@ class Route:
     steps: tuple[Step, ...]
 
     @property
-    def swaps(self) -> tuple[Edge, ...]:
-        return tuple(step for step in self.steps if not isinstance(step, Block))
+    def swaps(self) -> int:
+        """How many SWAPs there are."""
+        return sum(not isinstance(step, Block) for step in self.steps)
 
     @property
     def final_layout(self) -> tuple[int, ...]:
         layout = Layout(self.initial_layout)
-        for edge in self.swaps:
-            layout.swap(*edge)
+        for step in self.steps:
+            if not isinstance(step, Block):
+                layout.swap(*step)
         return tuple(layout.site)
 
 

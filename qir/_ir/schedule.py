@@ -81,7 +81,7 @@ class Schedule:
 
         Takes a mapping or keywords (`gamma=[0.1, 0.2]` fills an array), or one number for each of `parameters`.
         """
-        numbers = _parameter_values(self.parameters, values, named)
+        numbers = parameter_values(self.parameters, values, named)
         known: dict[int, Angle] = {}
 
         def bound(op: Operation) -> Operation:
@@ -122,9 +122,10 @@ def _is_array(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
 
 
-def _parameter_values(
+def parameter_values(
     parameters: tuple[str, ...], values: Mapping[str, Any] | Iterable[float], named: Mapping[str, Any]
 ) -> dict[str, float]:
+    """Check the arguments of `Schedule.bind`, and return a number for each name. A lone one fills an array of one."""
     if not isinstance(values, Mapping):
         listed = list(values) if _is_array(values) else [values]
         if listed and len(listed) != len(parameters):
@@ -133,6 +134,12 @@ def _parameter_values(
     numbers, free = {}, set(parameters)
     for key, value in {**values, **named}.items():
         name = getattr(key, "name", key)
+        if not _is_array(value) and f"{name}[0]" in free and name not in free:
+            if f"{name}[1]" in free:
+                raise QirError(
+                    f"the parameter {name} is an array: give a value for each element, or name one, as {name}[0]"
+                )
+            name = f"{name}[0]"
         elements = [(f"{name}[{i}]", x) for i, x in enumerate(value)] if _is_array(value) else [(name, value)]
         for element, number in elements:
             if element not in free:

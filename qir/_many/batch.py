@@ -23,6 +23,7 @@ from qir._ir.device import Device
 from qir._ir.device_json import device_to_json
 from qir._ir.errors import QirError
 from qir._ir.job import Progress
+from qir._ir.schedule import parameter_values
 from qir._many.choices import check, reusable, strategy_name
 from qir._many.journal import Journal, fingerprint
 from qir._many.plan import SUMMARY, plan
@@ -106,7 +107,7 @@ def _run(task: _Task) -> _Outcome:
     began, settings = time.perf_counter(), task.settings
     try:
         circuit = load_source(task.source)
-        values = _inputs.parameter_values(circuit, settings.bind)
+        values = parameter_values(circuit.parameters, settings.bind, {})
         schedule = compile(circuit, settings.device, **settings.choices)
         content = encoded(emit(schedule.bind(values) if values else schedule, settings.format))
     except Exception as error:

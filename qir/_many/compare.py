@@ -8,8 +8,6 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-import attrs
-
 from qir import _inputs
 from qir._compile import compile
 from qir._ir.circuit import Circuit
@@ -18,6 +16,7 @@ from qir._ir.errors import QirError, unknown
 from qir._ir.job import Progress, Strategy
 from qir._many.choices import reusable
 from qir._many.summary import Summary, figures
+from qir._options import option_names
 from qir._registry import registry
 
 
@@ -32,8 +31,8 @@ def compare(
     """Compile a circuit with each strategy on each device, and return a row for each pair.
 
     `devices` is one device or a list. The strategies default to all of them for one device, and to "auto" for
-    several. Other arguments are those of `compile`; each of the `options` goes to the strategies that have it.
-    A pair that cannot be compiled gives a row with its `error`.
+    several or with a `router` or `tie_break`. Other arguments are those of `compile`; each of the `options` goes to
+    the strategies that have it. A pair that cannot be compiled gives a row with its `error`.
 
     >>> import qir
     >>> triangle = qir.loads("qubit q[3]; for i, j in [(0, 1), (1, 2), (0, 2)] { rzz(0.3) q[i], q[j] }")
@@ -55,7 +54,8 @@ def comparison(
     """Return a row for each circuit, device and strategy, in that order."""
     descriptions = devices if isinstance(devices, list | tuple) else [devices]
     chips = [_inputs.device(one) for one in descriptions]
-    if strategies is None and ("strategy" in choices or len(chips) > 1):
+    is_chosen = any(choices.get(name) for name in ("strategy", "router", "tie_break"))
+    if strategies is None and (is_chosen or len(chips) > 1):
         strategies = [choices.get("strategy", "auto")]
     chosen, common = _strategies(strategies), reusable(choices)
     options = _options(common["options"], chosen)
@@ -64,7 +64,7 @@ def comparison(
     for source, (chip, label), strategy in cases:
         if progress:
             progress("comparing", len(rows), len(cases))
-        own = {name: value for name, value in options.items() if name in _option_names(strategy)}
+        own = {name: value for name, value in options.items() if name in option_names(strategy)}
         row = Summary(circuit=source.name, device=label, strategy=strategy.name)
         rows.append(_filled(row, source, chip, common | {"strategy": strategy, "options": own}))
     if progress:
@@ -109,14 +109,8 @@ def _labels(chips: Sequence[Device], descriptions: Sequence[Any]) -> list[str]:
 def _options(given: Any, strategies: Sequence[Strategy]) -> Mapping[str, Any]:
     if given is not None and not isinstance(given, Mapping):
         raise QirError(f"options must be a mapping from names to values, not {given!r}")
-    known = dict.fromkeys(name for strategy in strategies for name in _option_names(strategy))
+    known = dict.fromkeys(name for strategy in strategies for name in option_names(strategy))
     for name in given or {}:
         if name not in known:
             raise unknown("option", name, known)
     return given or {}
-
-
-def _option_names(strategy: Strategy) -> list[str]:
-    kind: Any = strategy.options
-    fields = () if kind is None else attrs.fields(kind) if attrs.has(kind) else dataclasses.fields(kind)
-    return [field.name for field in fields]

@@ -44,3 +44,7 @@ def test_devices_without_distinct_names_are_numbered():
 def test_a_mistake_that_would_spoil_every_row_is_raised(arguments, message):
     with pytest.raises(qir.QirError, match=message):
         qir.compare(qir.loads(TRIANGLE), "line:3", **arguments)
+
+
+def test_a_chosen_router_is_not_repeated_under_every_strategy():
+    assert [row.strategy for row in qir.compare(qir.loads(TRIANGLE), "line:3", router="pairing")] == ["pairing"]

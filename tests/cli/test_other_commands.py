@@ -120,7 +120,6 @@ def test_batch_reports_failures_and_resumes(folder):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("", "no circuits"),
         ("triangle.gates -j 0", "number of jobs"),
         ("triangle.gates -j 2 --scheduler somewhere", "not both"),
         ("triangle.gates -j 1 --effort hihg", "did you mean high"),
@@ -132,3 +131,15 @@ def test_batch_refuses_a_mistake_before_it_makes_a_folder(folder, flags, message
     assert outcome.status == 1
     assert message in outcome.err
     assert not (folder / "out").exists()
+
+
+def test_batch_without_circuits_is_bad_usage(folder):
+    outcome = call("batch", "-d", "line:3", "-o", "out")
+
+    assert (outcome.status, "no circuits" in outcome.err, (folder / "out").exists()) == (2, True, False)
+
+
+def test_generate_refuses_the_suffix_of_another_format(folder):
+    outcome = call("generate", "qft", "3", "-o", "qft.qasm")
+
+    assert (outcome.status, ".gates" in outcome.err, (folder / "qft.qasm").exists()) == (1, True, False)

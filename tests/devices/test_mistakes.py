@@ -71,3 +71,19 @@ def test_a_backends_class_or_name_is_explained(description, hint):
         qir.device(description)
 
     assert hint in caught.value.hint
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: qir.Device(2, [(0, 1)], dt_ns=-1), "dt_ns must be a number"),
+        (lambda: qir.Device(2, [(0, 1)], dt_ns="4"), "dt_ns must be a number"),
+        (lambda: qir.Device(2, [(0, 1)], gates=[{"name": "cz"}]), "list of qir.GateCalibration"),
+        (lambda: qir.Device(2, [(0, 1)], coherence=[(0, 1, 1)]), "list of qir.QubitCalibration"),
+        (lambda: qir.GateCalibration("cz", (0, 1), error=2), "error must be a number from 0 to 1"),
+        (lambda: qir.QubitCalibration(0, t1_ns=float("nan")), "t1_ns must be a number"),
+    ],
+)
+def test_a_calibration_made_in_python_is_held_to_the_limits_of_a_file(make, message):
+    with pytest.raises(qir.QirError, match=message):
+        make()

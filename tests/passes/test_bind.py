@@ -50,3 +50,10 @@ def test_every_way_to_give_the_values_binds_the_same(free):
 def test_bad_values_are_refused(free, values, complaint):
     with pytest.raises(qir.QirError, match=complaint):
         free.bind(values)
+
+
+def test_a_lone_number_fills_an_array_of_one_but_no_longer_one():
+    schedule = qir.compile(qir.loads("qubit q; param a[1]; param b[2]; rx(a[0] + b[0] + b[1]) q"), "line:1")
+    assert schedule.bind(a=0.5) == schedule.bind(a=[0.5])
+    with pytest.raises(qir.QirError, match="b is an array"):
+        schedule.bind(b=0.5)

@@ -72,3 +72,9 @@ def test_a_backend_agrees_with_its_own_json_files():
     device, from_files = qir.device(backend), qir.device(f"{backend.dirname}/{backend.props_filename}")
     assert (device.name, device.couplers, device.dt_ns) == ("fake_fez", from_files.couplers, from_files.dt_ns)
     assert device.dead_edges
+
+
+def test_a_dt_too_short_to_be_real_counts_as_unknown():
+    target = Target(num_qubits=2, dt=3.5e-18)
+    target.add_instruction(CXGate(), {(0, 1): InstructionProperties(duration=3e-7)})
+    assert qir.compile(qir.loads("qubit a, b; cx a, b"), target).depth == 300

@@ -23,7 +23,12 @@ def parameters(name, function):
 
 def members(name, kind):
     yield name
-    fields = [field.name for field in attrs.fields(kind)] if attrs.has(kind) else []
+    fields = (
+        [field.name for field in attrs.fields(kind)]
+        if attrs.has(kind)
+        else list(getattr(kind, "__dataclass_fields__", ()))
+    )
+    fields += list(vars(kind("message"))) if kind is qir.QirError else []
     for member in sorted({*fields, *vars(kind)}):
         if not member.startswith("_"):
             value = vars(kind).get(member)
@@ -31,7 +36,7 @@ def members(name, kind):
 
 
 # The classes that users make themselves. The others are only handed to them.
-CONSTRUCTED = {"Backend", "Candidate", "Device", "QirError", "Route", "Strategy", "Topology"}
+CONSTRUCTED = {"Backend", "Candidate", "Device", "GateCalibration", "QubitCalibration", "Route", "Strategy", "Topology"}
 
 
 def surface():
@@ -43,6 +48,7 @@ def surface():
             if inspect.isfunction(value) or name in CONSTRUCTED:
                 yield from parameters(full, value)
             yield full
+    yield from (line for line in parameters("qir.QirError", qir.QirError) if "(message" in line or "(hint" in line)
     yield from (f"hook {name}" for name in vars(_hooks) if name.startswith("qir_"))
     for kind, entries in registry().entries.items():
         yield from (f"{kind} {name}" for name, entry in entries.items() if entry.plugin == BUILT_IN)
