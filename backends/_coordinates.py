@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from statistics import median
 
 import numpy as np
 
 from qir._ir.device import Device
+from qir._ir.walks import Neighbours, components, depth_first, distances_from, neighbour_lists
 
 Point = tuple[float, float]
-Neighbours = Sequence[Sequence[int]]
 
 _LONGEST_ROW = 12
 _WIDEST_PICTURE = 4000
@@ -20,17 +19,12 @@ _RELAXATION_WORK = 20_000_000
 
 def coordinates(device: Device) -> list[Point]:
     """Return the device's own coordinates, rescaled, or else a drawing of its graph. The least x and y are 0."""
-    near: list[set[int]] = [set() for _ in range(device.num_qubits)]
-    for a, b in device.edges:
-        if a != b:
-            near[a].add(b)
-            near[b].add(a)
     given = [(float(x), float(y)) for x, y in device.coordinates]
     # One long row would be too thin to read, so it is folded like a line with no coordinates.
     too_thin = len(given) > _LONGEST_ROW and min(len(set(axis)) for axis in zip(*given, strict=True)) == 1
     if len(set(given)) == len(given) == device.num_qubits and not too_thin:
         return _from_origin(_rescaled(given))
-    return _side_by_side([sorted(qubits) for qubits in near])
+    return _side_by_side(neighbour_lists(range(device.num_qubits), (e for e in device.edges if e[0] != e[1])))
 
 
 def _rescaled(points: list[Point]) -> list[Point]:
@@ -51,12 +45,9 @@ def _side_by_side(neighbours: Neighbours) -> list[Point]:
     """Draw each connected part alone, and set the parts on shelves."""
     placed: dict[int, Point] = {}
     left = top = bottom = 0.0
-    for first in range(len(neighbours)):
-        if first in placed:
-            continue
-        part = sorted(_distances(neighbours, first))
+    for part in sorted(map(sorted, components(neighbours))):
         number = {q: i for i, q in enumerate(part)}
-        points = _from_origin(_connected([[number[n] for n in neighbours[q]] for q in part]))
+        points = _from_origin(_connected({number[q]: [number[n] for n in neighbours[q]] for q in part}))
         width, height = (max(axis) for axis in zip(*points, strict=True))
         if left and left + width > max(_LONGEST_ROW, 1.5 * math.sqrt(len(neighbours))):
             left, top = 0.0, bottom + 1.25
@@ -66,21 +57,14 @@ def _side_by_side(neighbours: Neighbours) -> list[Point]:
 
 
 def _connected(neighbours: Neighbours) -> list[Point]:
-    count, degrees = len(neighbours), [len(near) for near in neighbours]
+    count, degrees = len(neighbours), [len(near) for near in neighbours.values()]
     if max(degrees) <= 2:
-        order = _walk(neighbours, degrees.index(min(degrees)))
+        order = depth_first([degrees.index(min(degrees))], neighbours)
         points = dict(zip(order, _circle(count) if min(degrees) == 2 else _folded_row(count), strict=True))
         return [points[q] for q in range(count)]
     if sum(degrees) > 0.6 * count * (count - 1):
         return _circle(count)
     return _as_numbered(neighbours) or _rescaled(_relaxed(neighbours))
-
-
-def _walk(neighbours: Neighbours, first: int) -> list[int]:
-    order = [first]
-    while len(order) < len(neighbours):
-        order.append(next(q for q in neighbours[order[-1]] if q not in order[-2:]))
-    return order
 
 
 def _circle(count: int) -> list[Point]:
@@ -107,16 +91,6 @@ def _as_numbered(neighbours: Neighbours) -> list[Point] | None:
     return [cell[q] for q in range(len(cell))] if len(set(cell.values())) == len(cell) else None
 
 
-def _distances(neighbours: Neighbours, first: int) -> dict[int, int]:
-    distance, reached = {first: 0}, [first]
-    for q in reached:
-        for other in neighbours[q]:
-            if other not in distance:
-                distance[other] = distance[q] + 1
-                reached.append(other)
-    return distance
-
-
 def _relaxed(neighbours: Neighbours) -> list[Point]:
     """Make distances on the page match those in the graph, by stress majorisation (Gansner, Koren and North).
 
@@ -125,7 +99,7 @@ def _relaxed(neighbours: Neighbours) -> list[Point]:
     count = len(neighbours)
 
     def from_qubit(q: int) -> np.ndarray:
-        return np.array([distance for _, distance in sorted(_distances(neighbours, q).items())], float)
+        return np.array([distance for _, distance in sorted(distances_from([q], neighbours).items())], float)
 
     # Start from the distances to two pairs of opposite extremes, nudged so that no two points coincide.
     west = from_qubit(int(from_qubit(0).argmax()))
@@ -134,7 +108,7 @@ def _relaxed(neighbours: Neighbours) -> list[Point]:
     north = from_qubit(int(middle[from_qubit(int(middle[0]))[middle].argmax()]))
     south = from_qubit(int(north.argmax()))
     points = (west - east + 1j * (north - south)) / 2 + 0.3 * np.exp(2.4j * np.arange(count))
-    if steps := min(300, _RELAXATION_WORK // (count * (count + sum(map(len, neighbours)) // 10))):
+    if steps := min(300, _RELAXATION_WORK // (count * (count + sum(map(len, neighbours.values())) // 10))):
         wanted = np.array([from_qubit(q) for q in range(count)])
         weight = np.where(wanted > 0, 1 / np.maximum(wanted, 1) ** 2, 0)
         for _ in range(steps):

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import json
 import math
-import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
 from qir._ir.errors import Location, QirError, suggestion
+from qir._ir.json_node import offset_of, path_text
 
 T = TypeVar("T")
-_PUNCTUATION = re.compile(r"[\s,:]*")
 
 
 class Fault(Exception):
@@ -22,9 +21,10 @@ class Fault(Exception):
         self.message, self.path, self.hint = message, list(path), hint
 
     def located(self, text: str, name: str) -> QirError:
-        path = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.path).lstrip(".")
+        path = path_text(self.path)
         path = path if len(path) <= 100 else f"{path[:50]}…{path[-50:]}"
-        place = Location(name, text.count("\n", 0, _offset(text, self.path)) + 1)
+        # Two levels are enough, as each operation has its own line.
+        place = Location(name, text.count("\n", 0, offset_of(text, self.path[:2])) + 1)
         return QirError(f"{path}: {self.message}" if path else self.message, place, hint=self.hint)
 
 
@@ -149,26 +149,3 @@ def shown(value: Any) -> str:
         return "an object" if isinstance(value, dict) else "a list"
     text = json.dumps(value)
     return text if len(text) <= 40 else f"{text[:40]}…"
-
-
-def _offset(text: str, path: list[str | int]) -> int:
-    """Return where a value starts. Two levels are enough, as each operation has its own line."""
-    position = len(text) - len(text.lstrip())
-    for step in path[:2]:
-        position = next((start for key, start in _children(text, position) if key == step), position)
-    return position
-
-
-def _children(text: str, position: int) -> Iterator[tuple[str | int, int]]:
-    """Yield the key or index, and the start, of each value in the object or list that starts here."""
-    decoder, opening, index = json.JSONDecoder(), text[position], 0
-
-    def skipped(position: int) -> int:
-        return next(_PUNCTUATION.finditer(text, position)).end()
-
-    position = skipped(position + 1)
-    while opening in "{[" and text[position] not in "}]":
-        key, position = decoder.raw_decode(text, position) if opening == "{" else (index, position)
-        position = skipped(position)
-        yield key, position
-        position, index = skipped(decoder.raw_decode(text, position)[1]), index + 1

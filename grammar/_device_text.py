@@ -5,11 +5,11 @@ from __future__ import annotations
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from qir._ir.errors import Location, QirError
-from qir._ir.json_node import JsonError, Node, Path
+from qir._ir.json_node import JsonError, Node, offset_of, parse_integer
 
 T = TypeVar("T")
 
@@ -19,7 +19,6 @@ LONGEST_TEXT = 32 * 2**20
 _STRING = r'"(?:[^"\\\n]|\\.)*"?'
 _COMMENT = re.compile(rf"{_STRING}|(?://|#)[^\n]*|/\*[\s\S]*?(?:\*/|\Z)|[\xa0\u200b\ufeff]")
 _TRAILING_COMMA = re.compile(rf"{_STRING}|,(?=\s*[\]}}])")
-_BETWEEN_VALUES = re.compile(r"[\s,:]*")
 
 
 class _RepeatedKey(Exception):
@@ -33,7 +32,7 @@ def read_json(text: str, name: str, interpret: Callable[[Node], T]) -> T:
     try:
         return interpret(Node(_parse(plain, text, name)))
     except JsonError as error:
-        raise error_at(error.message, text, name, _offset(plain, error.path), error.hint) from None
+        raise error_at(error.message, text, name, offset_of(plain, error.path), error.hint) from None
 
 
 def check_length(text: str, name: str) -> None:
@@ -58,7 +57,7 @@ def _blanked(found: re.Match[str]) -> str:
 
 def _parse(plain: str, text: str, name: str) -> Any:
     try:
-        return json.loads(plain, object_pairs_hook=_unique, parse_int=_integer)
+        return json.loads(plain, object_pairs_hook=_unique, parse_int=parse_integer)
     except json.JSONDecodeError as error:
         end = len(plain.rstrip())
         cause = "the file ends too soon" if error.pos >= end else error.msg.lower().removesuffix(" at")
@@ -70,10 +69,6 @@ def _parse(plain: str, text: str, name: str) -> Any:
         raise QirError("the JSON is nested too deeply", Location(name)) from None
 
 
-def _integer(digits: str) -> int | float:
-    return int(digits) if len(digits) < 20 else float(digits)  # int() refuses very long numbers.
-
-
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members = dict(pairs)
     if len(members) < len(pairs):
@@ -81,31 +76,3 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             if count > 1 and not key.startswith(("_", "comment")):
                 raise _RepeatedKey(key)
     return members
-
-
-def _offset(plain: str, path: Path) -> int:
-    """Return where the value at a path starts in valid JSON, or else the nearest value around it."""
-    offset = _skip(plain, 0)
-    for step in path:
-        inner = next((start for key, start in _members(plain, offset) if key == step), None)
-        if inner is None:
-            break
-        offset = inner
-    return offset
-
-
-def _members(plain: str, start: int) -> Iterator[tuple[str | int, int]]:
-    decoder = json.JSONDecoder(parse_int=_integer)
-    offset, index = _skip(plain, start + 1), 0
-    while plain[start] in "[{" and plain[offset] not in "]}":
-        key: str | int = index
-        if plain[start] == "{":
-            key, end = decoder.raw_decode(plain, offset)
-            offset = _skip(plain, end)
-        yield key, offset
-        offset, index = _skip(plain, decoder.raw_decode(plain, offset)[1]), index + 1
-
-
-def _skip(plain: str, offset: int) -> int:
-    found = _BETWEEN_VALUES.match(plain, offset)
-    return found.end() if found else offset

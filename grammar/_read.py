@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import functools
-import gc
 import os
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 
+from qir._collector import collector_paused
 from qir._ir.circuit import Circuit, Gate
 from qir._ir.errors import Location, QirError
 from qir.grammar._dialects import GATES, recognise
@@ -47,7 +46,7 @@ def loads(text: str | bytes, *, name: str = "<string>") -> Circuit:
 
 def _read(text: str, name: str) -> Circuit:
     try:
-        with _collector_paused():
+        with collector_paused():
             return _interpret(text, name)
     except MemoryError:
         cause = "there is not enough memory to read this circuit"
@@ -69,15 +68,3 @@ def _library(name: str) -> Mapping[str, Gate]:
     interpreter = Interpreter(GATES._replace(libraries=()), _library)
     interpreter.read(Path(__file__).with_name(f"{name}.gates").read_text("utf-8"), f"<{name}>")
     return interpreter.gates.own
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Python's cycle collector would walk the growing circuit again and again, and find nothing to free."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

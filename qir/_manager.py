@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import gc
 import time
 import typing
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import attrs
 
+from qir._collector import collector_paused
 from qir._ir.errors import QirError, crashed, unknown
 
 Value = TypeVar("Value")
@@ -75,7 +74,7 @@ def run_passes(
     names = [step.name for step in pipeline]
     if stop_after is not None and stop_after not in names:
         raise unknown("pass", stop_after, [*results.by_pass, *names])
-    with _without_cycle_collection():
+    with collector_paused():
         for step in pipeline:
             needs, gives = contract(step)
             began = time.perf_counter()
@@ -114,15 +113,3 @@ def _ordered(waiting: list[Pass], available: set[type]) -> list[Pass]:
         pipeline.append(step)
         available.add(contract(step).gives)
     return pipeline
-
-
-@contextmanager
-def _without_cycle_collection() -> Iterator[None]:
-    """The IR holds no cycles, and searching millions of its objects for them would double the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

@@ -210,3 +210,16 @@ def outcomes(schedule):
 def built_in_strategies():
     """Return the name of every strategy that comes with the project."""
     return [name for name, entry in registry().entries["strategy"].items() if entry.plugin == BUILT_IN]
+
+
+def taken(operations, memory):
+    """The names of the gates that run when the bits hold the given values."""
+    names = []
+    for op in operations:
+        control = op.control
+        names += (
+            taken(control.body if control.condition.holds(memory) else control.otherwise, memory)
+            if control
+            else [op.name]
+        )
+    return names

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -44,14 +43,13 @@ def anneal(problem: Problem, share: float = 1.0) -> Plan:
     moves = min(budget.moves_per_gate * len(problem.pairs), budget.most_moves) / max(partners / 4.5, 1) ** 1.3
     search = _shallowest if problem.objective == "depth" else _cheapest
     each = int(share * moves / len(stretches))
-    trials: list[Callable[[], Plan | None]] = [
-        partial(search, problem, trial, stretch, each) for trial, stretch in enumerate(stretches)
-    ]
+    trials = [partial(search, problem, trial, stretch, each) for trial, stretch in enumerate(stretches)]
     if problem.objective == "depth" and not problem.is_anchored and (problem.is_line or partners > _DENSE):
         # Where both hold, a network is the best there is, and many short searches find a better one than a few long.
         count = 12 if problem.is_line and partners > _DENSE and problem.effort != "fast" else 2
-        trials += [partial(_shortest_network, problem, trial, each // 4) for trial in range(count)]
-    return best_of(filter(None, problem.trials.run("annealing", trials)))
+        if (path := path_of(problem, problem.busy)) is not None and len(path) <= MOST_LAYERS:
+            trials += [partial(_shortest_network, problem, path, trial, each // 4) for trial in range(count)]
+    return best_of(problem.trials.run("annealing", trials))
 
 
 def cooling_for(problem: Problem, moves: int) -> Cooling:
@@ -120,11 +118,9 @@ def _shallowest(problem: Problem, trial: int, stretch: float, moves: int) -> Pla
     return best_of(plans)
 
 
-def _shortest_network(problem: Problem, trial: int, moves: int) -> Plan | None:
+def _shortest_network(problem: Problem, path: np.ndarray, trial: int, moves: int) -> Plan:
     """Anneal only the start of an odd-even network, to serve every gate in as few of its layers as can be."""
-    path, rng = path_of(problem, problem.busy), problem.rng(3, trial)
-    if path is None or len(path) > MOST_LAYERS:
-        return None
+    rng = problem.rng(3, trial)
     busy, layout = np.unique(problem.pairs), problem.pin.copy()
     layout[busy] = path
     lines, position = at_rest(problem.filled(layout), len(path)), np.arange(len(path))

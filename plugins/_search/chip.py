@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qir._ir.device import Edge
-from qir._kernel import kernel
+from qir.plugins._distances import all_distances
 
 
 class Chip(NamedTuple):
@@ -27,8 +27,7 @@ def chip_of(sites: tuple[int, ...], edges: tuple[Edge, ...]) -> Chip:
     pairs = np.searchsorted(sites, np.array(edges, np.int64).reshape(-1, 2))
     first, order = grouped(np.concatenate([pairs[:, 0], pairs[:, 1]]), len(sites))
     neighbour = np.concatenate([pairs[:, 1], pairs[:, 0]])[order].astype(np.int32)
-    distance = np.full((len(sites), len(sites)), -1, np.int16)
-    _fill_distances(first, neighbour, distance, np.zeros(len(sites), np.int32))
+    distance = all_distances(first, neighbour)
     distance[distance < 0] = distance.max() + 1
     return Chip(first, neighbour, distance, distance, 1.0)
 
@@ -38,18 +37,3 @@ def grouped(keys: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     first = np.zeros(count + 1, np.int32)
     np.cumsum(np.bincount(keys, minlength=count), out=first[1:])
     return first, np.argsort(keys, kind="stable")
-
-
-@kernel
-def _fill_distances(first: np.ndarray, neighbour: np.ndarray, distance: np.ndarray, queue: np.ndarray) -> None:
-    for source in range(len(queue)):
-        queue[0], distance[source, source] = source, 0
-        head, tail = 0, 1
-        while head < tail:
-            site = queue[head]
-            head += 1
-            for i in range(first[site], first[site + 1]):
-                if distance[source, neighbour[i]] < 0:
-                    distance[source, neighbour[i]] = distance[source, site] + 1
-                    queue[tail] = neighbour[i]
-                    tail += 1

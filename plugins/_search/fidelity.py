@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from qir._ir.job import RoutingJob
-from qir._ir.walks import depth_first, neighbour_lists
+from qir._ir.walks import largest_component, neighbour_lists
 from qir.plugins._search.embedding import Prices, embed
 from qir.plugins._search.losses import IDLE, READOUT
 from qir.plugins._search.placement import distinct_pairs, pulls_of
@@ -49,10 +49,7 @@ def _better_parts(job: RoutingJob, whole: Problem) -> Iterator[RoutingJob]:
     seen = {len(job.edges)}
     for limit in _PRICE_LIMITS[job.effort]:
         kept = [edge for edge, good in zip(job.edges, price <= limit * np.median(price), strict=True) if good]
-        neighbours, unseen, largest = neighbour_lists(job.sites, kept), set(job.sites), set[int]()
-        while unseen:
-            part = set(depth_first([min(unseen)], neighbours))
-            unseen, largest = unseen - part, max(largest, part, key=len)
+        largest = largest_component(neighbour_lists(job.sites, kept))
         edges = tuple(edge for edge in kept if edge[0] in largest)
         if len(largest) >= job.num_qubits and largest.issuperset(job.pinned.values()) and len(edges) not in seen:
             seen.add(len(edges))

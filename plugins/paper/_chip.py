@@ -10,7 +10,8 @@ import numpy as np
 
 from qir._ir.device import Edge
 from qir._ir.walks import depth_first, neighbour_lists
-from qir._kernel import kernel
+from qir._kernel import helper
+from qir.plugins._distances import all_distances
 
 FAR = np.iinfo(np.int16).max
 NOBODY = -1
@@ -42,8 +43,9 @@ class Chip:
         self.neighbours = neighbour_lists(range(len(nodes)), self.edges)
         self.linked = len(linked)
         first, neighbour, _ = adjacency(len(nodes), as_pairs(self.edges))
-        self.wiring = Wiring(first, neighbour, np.full((len(nodes), len(nodes)), FAR, np.int16), is_line)
-        _fill_distances(self.wiring, np.empty(len(nodes), np.int64))
+        distance = all_distances(first, neighbour)
+        distance[distance < 0] = FAR
+        self.wiring = Wiring(first, neighbour, distance, is_line)
 
 
 @lru_cache(maxsize=2)
@@ -83,16 +85,9 @@ def adjacency(size: int, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.
     return np.searchsorted(ends[by_node], np.arange(size + 1)), ends[by_node ^ 1], by_node // 2
 
 
-@kernel
-def _fill_distances(wiring: Wiring, queue: np.ndarray) -> None:
-    distance = wiring.distance
-    for source in range(len(queue)):
-        distance[source, source], queue[0], head, tail = 0, source, 0, 1
-        while head < tail:
-            site = queue[head]
-            head += 1
-            for i in range(wiring.first[site], wiring.first[site + 1]):
-                near = wiring.neighbour[i]
-                if distance[source, near] == FAR:
-                    distance[source, near], queue[tail] = distance[source, site] + 1, near
-                    tail += 1
+@helper
+def trade(site: np.ndarray, occupant: np.ndarray, here: int, there: int) -> None:
+    """Exchange what two sites hold. `site` has a spare last entry, which answers for NOBODY."""
+    leaving, coming = occupant[here], occupant[there]
+    occupant[here], occupant[there] = coming, leaving
+    site[leaving], site[coming] = there, here

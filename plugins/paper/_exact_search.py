@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qir._kernel import helper, kernel
-from qir.plugins.paper._chip import NOBODY, Wiring
+from qir.plugins.paper._chip import NOBODY, Wiring, trade
 
 UNDECIDED, FOUND, IMPOSSIBLE = 0, 1, 2
 
@@ -39,13 +39,6 @@ class Search(NamedTuple):
     occupant: np.ndarray  # [site]
     marks: np.ndarray  # [site], for the bounds
     seen: np.ndarray  # [hash] -> (layout, gates done, SWAPs that were left); it holds for every budget
-
-
-@helper
-def _swap(search: Search, here: int, there: int) -> None:
-    leaving, coming = search.occupant[here], search.occupant[there]
-    search.occupant[here], search.occupant[there] = coming, leaving
-    search.site[leaving], search.site[coming] = there, here
 
 
 @helper
@@ -130,7 +123,7 @@ def _make_next_choice(wiring: Wiring, puzzle: Puzzle, search: Search, level: int
         entry = wiring.first[here] + choice // width
         if entry < wiring.first[here + 1] and search.occupant[wiring.neighbour[entry]] < qubit:
             search.choice[level], search.swaps[level, 0], search.swaps[level, 1] = choice, here, wiring.neighbour[entry]
-            _swap(search, here, wiring.neighbour[entry])
+            trade(search.site, search.occupant, here, wiring.neighbour[entry])
             return True
     return False
 
@@ -141,7 +134,7 @@ def _undo(search: Search, level: int, width: int) -> None:
         search.occupant[search.site[level]] = NOBODY
         search.site[level] = NOBODY
     else:
-        _swap(search, search.swaps[level, 0], search.swaps[level, 1])
+        trade(search.site, search.occupant, search.swaps[level, 0], search.swaps[level, 1])
 
 
 @kernel

@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from qir._ir.errors import unknown
+from qir._ir.route import Layout
 from qir.plugins.paper._chip import Problem, Solution
 from qir.plugins.paper._exact import fewest_swaps
 from qir.plugins.paper._graphs import checked_count, layer_problem
@@ -101,19 +102,14 @@ def _repeated(graph: Any, device: Any, with_path: bool, repetitions: int | None,
 
 
 def _plan(graph: Any, device: Any, solve: Callable[[Problem, list[list[int]]], Solution]) -> Plan:
-    gates, (chip, names), problem = layer_problem(graph, device)
+    gates, (_, names), problem = layer_problem(graph, device)
     layout, moves = solve(problem, [list(range(len(gates.edges)))] if gates.edges else [])
-    site, occupant = list(layout), [problem.width] * len(chip.nodes)
-    for qubit, start in enumerate(site):
-        occupant[start] = qubit
-    site.append(0)  # The empty sites all hold this one spare qubit.
-    steps = []
+    now, steps = Layout(layout), []
     for move in moves:
         if isinstance(move, int):
-            steps.append(("gate", names[site[gates.pairs[move][0]]], names[site[gates.pairs[move][1]]]))
+            a, b = gates.pairs[move]
+            steps.append(("gate", names[now.site[a]], names[now.site[b]]))
         else:
-            a, b = move
-            occupant[a], occupant[b] = occupant[b], occupant[a]
-            site[occupant[a]], site[occupant[b]] = a, b
-            steps.append(("swap", names[a], names[b]))
+            now.swap(*move)
+            steps.append(("swap", names[move[0]], names[move[1]]))
     return Plan({node: names[start] for node, start in zip(gates.nodes, layout, strict=True)}, tuple(steps))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qir._kernel import helper, kernel
-from qir.plugins.paper._chip import FAR, NOBODY, Move, Wiring
+from qir.plugins.paper._chip import FAR, NOBODY, Move, Wiring, trade
 
 _SWAPS, _DIRTY = 0, 1
 
@@ -84,9 +84,7 @@ def _swap(state: _State, here: int, there: int) -> None:
         state.swaps[made, 0], state.swaps[made, 1] = here, there
     state.tally[_SWAPS] = made + 1
     _tick(state, here, there)
-    leaving, coming = state.occupant[here], state.occupant[there]
-    state.occupant[here], state.occupant[there] = coming, leaving
-    state.site[leaving], state.site[coming] = there, here
+    trade(state.site, state.occupant, here, there)
 
 
 @helper

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qir._kernel import helper, kernel
-from qir.plugins.paper._chip import FAR, NOBODY, Wiring, adjacency
+from qir.plugins.paper._chip import FAR, NOBODY, Wiring, adjacency, trade
 
 # A move takes time in proportion to the partners of a qubit, so the cap is on moves times partners.
 _MOVES_PER_GATE, _MOST_WORK = 600, 900_000
@@ -64,17 +64,10 @@ def _cost(wiring: Wiring, goal: _Goal, state: _State, qubit: int) -> float:
 
 
 @helper
-def _trade(state: _State, here: int, there: int) -> None:
-    leaving, coming = state.occupant[here], state.occupant[there]
-    state.occupant[here], state.occupant[there] = coming, leaving
-    state.site[leaving], state.site[coming] = there, here
-
-
-@helper
 def _priced_trade(wiring: Wiring, goal: _Goal, state: _State, here: int, there: int) -> float:
     a, b = state.occupant[here], state.occupant[there]
     before = _cost(wiring, goal, state, a) + _cost(wiring, goal, state, b)
-    _trade(state, here, there)
+    trade(state.site, state.occupant, here, there)
     return _cost(wiring, goal, state, a) + _cost(wiring, goal, state, b) - before
 
 
@@ -107,7 +100,7 @@ def _anneal(wiring: Wiring, goal: _Goal, state: _State, dice: np.ndarray) -> Non
             state.trail[steps] = here = there
         if change > 0 and dice[move, 3] > math.exp(-change / (_HOT + (_COLD - _HOT) * move / len(dice))):
             for step in range(steps, 0, -1):
-                _trade(state, state.trail[step], state.trail[step - 1])
+                trade(state.site, state.occupant, state.trail[step], state.trail[step - 1])
             continue
         cost += change
         if cost < least - 1e-9:

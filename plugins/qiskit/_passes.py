@@ -13,7 +13,7 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import AnalysisPass, Layout, PassManagerConfig, TransformationPass, TranspilerError
 
 from qir._ir.errors import QirError
-from qir._ir.walks import depth_first, distances_from, neighbour_lists
+from qir._ir.walks import components, distances_from, largest_component, neighbour_lists
 from qir.plugins.qiskit._devices import device_from_qiskit
 from qir.plugins.qiskit._gates import definition_of
 from qir.plugins.qiskit._routing import Plan, Router, site_pairs, write
@@ -98,15 +98,10 @@ class QirRescue(AnalysisPass):
         site = {qubit: i for i, qubit in enumerate(dag.qubits)}
         with _as_stage_error():
             pairs = set(site_pairs(dag.op_nodes(), site))
-        island: dict[int, list[int]] = {}
-        for root in neighbours:
-            if root not in island:
-                members = depth_first([root], neighbours)
-                island.update(dict.fromkeys(members, members))
-        if self.property_set["layout"] is None or all(island[a] is island[b] for a, b in pairs):
+        island = {q: i for i, members in enumerate(components(neighbours)) for q in members}
+        if self.property_set["layout"] is None or all(island[a] == island[b] for a, b in pairs):
             return
-        largest = max(island.values(), key=len)
-        mainland = set(largest)
+        mainland = largest_component(neighbours)
         coupled = {q for pair in pairs for q in pair}
         busy = {site[qubit] for node in dag.op_nodes(include_directives=False) for qubit in node.qargs}
         wiring = neighbour_lists(range(device.num_qubits), device.edges)

@@ -117,7 +117,7 @@ def reproduce(
     from qir._executors import executor_for
 
     if sizes is not None and not re.fullmatch(r"[\s,]*(\d{1,9}([\s,]+|$))+", sizes):
-        raise BadParameter(f"cannot read {sizes[:60]!r}; write it as in --sizes 10,20,40", param_hint="--sizes")
+        raise _values.refusal("--sizes", sizes, "10,20,40")
     with working() as progress, executor_for(jobs, scheduler) as executor:
         rows = qir.reproduce(
             output,
@@ -157,8 +157,7 @@ def _angles(name: str, text: str | None) -> float | list[float] | None:
     try:
         (angles,) = _values.bindings([f"{name}={text}"]).values()
     except (BadParameter, ValueError):
-        flag = f"--{name}"
-        raise BadParameter(f"cannot read {text[:60]!r}; write it as in {flag} 0.4,pi/8", param_hint=flag) from None
+        raise _values.refusal(f"--{name}", text, "0.4,pi/8") from None
     return angles
 
 

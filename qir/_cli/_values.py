@@ -15,7 +15,7 @@ _LONGEST_RANGE = 100_000
 _FREE = ("_", "-", "?", "none", "null")
 
 
-def _refusal(flag: str, text: str, example: str) -> typer.BadParameter:
+def refusal(flag: str, text: str, example: str) -> typer.BadParameter:
     return typer.BadParameter(f"cannot read {text[:60]!r}; write it as in {flag} {example}", param_hint=flag)
 
 
@@ -36,7 +36,7 @@ def latency(texts: Iterable[str]) -> dict[str, int]:
     table: dict[str, int] = {}
     for word in _words(texts):
         if not (found := re.fullmatch(r"(\w+)[=:](\d{1,18})", word)):
-            raise _refusal("--latency", word, "1q=1,2q=10,measure=50")
+            raise refusal("--latency", word, "1q=1,2q=10,measure=50")
         _put(table, found[1], int(found[2]), "--latency")
     return table
 
@@ -46,22 +46,22 @@ def options(texts: Iterable[str]) -> dict[str, str]:
     for text in texts:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not (name and equals):
-            raise _refusal("--option", text, "repetitions=500")
+            raise refusal("--option", text, "repetitions=500")
         _put(table, name.replace("-", "_"), value, "--option")
     return table
 
 
 def layout(text: str) -> list[int | None] | dict[int | str, int]:
     words = list(_words([text]))
-    refusal = _refusal("--initial-layout", text, "3,1,_,0 or q[0]=3,q[2]=5")
+    unreadable = refusal("--initial-layout", text, "3,1,_,0 or q[0]=3,q[2]=5")
     if re.search(r",\s*,|^\W?\s*,", text.replace("-", "_").replace("?", "_")):
-        raise refusal  # Passing over a gap would shift every qubit after it.
+        raise unreadable  # Passing over a gap would shift every qubit after it.
     if all(re.fullmatch(r"\d{1,18}", word) or word.lower() in _FREE for word in words):
         return [None if word.lower() in _FREE else int(word) for word in words]
     pins: dict[int | str, int] = {}
     for word in words:
         if not (found := re.fullmatch(r"(?:(\d{1,18})|([^=:]+))[=:](\d{1,18})", word)):
-            raise refusal
+            raise unreadable
         _put(pins, found[2] or int(found[1]), int(found[3]), "--initial-layout")
     return pins
 
@@ -72,7 +72,7 @@ def qubits(texts: Iterable[str]) -> list[int]:
         found = re.fullmatch(r"(\d{1,18})(?:-(\d{1,18}))?", word)
         span = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
         if not 0 < len(span) <= _LONGEST_RANGE:
-            raise _refusal("--avoid", word, "3,7,10-12")
+            raise refusal("--avoid", word, "3,7,10-12")
         listed += span
     return listed
 
@@ -81,7 +81,7 @@ def crosstalk(texts: Iterable[str]) -> list[tuple[tuple[int, int], tuple[int, in
     pairs = []
     for word in _words(texts):
         if not (found := re.fullmatch(r"(\d{1,18})-(\d{1,18}):(\d{1,18})-(\d{1,18})", word)):
-            raise _refusal("--crosstalk", word, "0-1:2-3")
+            raise refusal("--crosstalk", word, "0-1:2-3")
         a, b, c, d = map(int, found.groups())
         pairs.append(((a, b), (c, d)))
     return pairs
@@ -93,7 +93,7 @@ def bindings(texts: Iterable[str]) -> dict[str, float | list[float]]:
         for binding in re.split(r",(?=[^,=]*=)", text):
             name, equals, value = (part.strip() for part in binding.partition("="))
             if not (name and equals):
-                raise _refusal("--bind", text, "theta=pi/4 or gamma=0.1,0.2")
+                raise refusal("--bind", text, "theta=pi/4 or gamma=0.1,0.2")
             numbers = [_angle(part) for part in value.removeprefix("[").removesuffix("]").split(",")]
             _put(table, name, numbers if len(numbers) > 1 else numbers[0], "--bind")
     return table
@@ -109,4 +109,4 @@ def _angle(text: str) -> float:
         [rotation] = qir.loads(f"qubit q[1]\nrz({text}) q[0]").operations
         return float(rotation.params[0])  # type: ignore[arg-type]
     except (QirError, ValueError, TypeError, IndexError):
-        raise _refusal("--bind", text, "theta=pi/4 or gamma=0.1,0.2") from None
+        raise refusal("--bind", text, "theta=pi/4 or gamma=0.1,0.2") from None

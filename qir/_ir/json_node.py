@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from qir._ir.errors import QirError, suggestion
 
 Path = tuple[str | int, ...]
 _WIDEST_VALUE = 40
+_BETWEEN_VALUES = re.compile(r"[\s,:]*")
 
 
 class JsonError(QirError):
@@ -26,7 +28,7 @@ class Node(NamedTuple):
     path: Path = ()
 
     def error(self, cause: str, hint: str = "") -> JsonError:
-        trail = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.path).lstrip(".")
+        trail = path_text(self.path)
         error = JsonError(f"{trail}: {cause}" if trail else cause, hint=hint)
         error.path = self.path
         return error
@@ -106,3 +108,39 @@ def _shown(value: Any) -> str:
     except (TypeError, ValueError, RecursionError):
         return f"a {type(value).__name__}"
     return text if len(text) <= _WIDEST_VALUE else f"{text[:_WIDEST_VALUE]}..."
+
+
+def path_text(path: Sequence[str | int]) -> str:
+    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path).lstrip(".")
+
+
+def parse_integer(digits: str) -> int | float:
+    return int(digits) if len(digits) < 20 else float(digits)  # int() refuses very long numbers.
+
+
+def offset_of(plain: str, path: Sequence[str | int]) -> int:
+    """Return where the value at a path starts in valid JSON, or else the nearest value around it."""
+    offset = _skip(plain, 0)
+    for step in path:
+        inner = next((start for key, start in _members(plain, offset) if key == step), None)
+        if inner is None:
+            break
+        offset = inner
+    return offset
+
+
+def _members(plain: str, start: int) -> Iterator[tuple[str | int, int]]:
+    decoder = json.JSONDecoder(parse_int=parse_integer)
+    offset, index = _skip(plain, start + 1), 0
+    while plain[start] in "[{" and plain[offset] not in "]}":
+        key: str | int = index
+        if plain[start] == "{":
+            key, end = decoder.raw_decode(plain, offset)
+            offset = _skip(plain, end)
+        yield key, offset
+        offset, index = _skip(plain, decoder.raw_decode(plain, offset)[1]), index + 1
+
+
+def _skip(plain: str, offset: int) -> int:
+    found = _BETWEEN_VALUES.match(plain, offset)
+    return found.end() if found else offset

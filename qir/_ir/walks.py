@@ -40,6 +40,11 @@ def components(neighbours: Neighbours) -> list[list[int]]:
     return parts
 
 
+def largest_component(neighbours: Neighbours) -> set[int]:
+    """Return the largest connected part; among equals, the one with the lowest node."""
+    return max(sorted(map(set, components(neighbours)), key=min), key=len)
+
+
 def distances_from(sources: Collection[int], neighbours: Neighbours) -> dict[int, int]:
     """Return how many edges lie between each reachable site and the nearest source."""
     distance, queue = dict.fromkeys(sources, 0), deque(sources)

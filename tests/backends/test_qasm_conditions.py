@@ -4,6 +4,7 @@ import itertools
 import operator
 
 import pytest
+from checks import taken
 from qiskit import ClassicalRegister, qasm2, qasm3
 
 import qir
@@ -42,18 +43,6 @@ def run_in_qiskit(circuit, c, outer=None):
     return names
 
 
-def run_in_qir(operations, memory):
-    names = []
-    for op in operations:
-        control = op.control
-        names += (
-            run_in_qir(control.body if control.condition.holds(memory) else control.otherwise, memory)
-            if control
-            else [op.name]
-        )
-    return names
-
-
 @pytest.mark.parametrize("test", TESTS)
 def test_qiskit_takes_the_right_branch_for_every_value(test):
     schedule = compiled(HEAD + f"if ({test}) {{ x q[0]; y q[0]; }} else {{ h q[0]; }}")
@@ -83,7 +72,7 @@ def test_a_test_on_many_bits_stays_one_short_expression():
     assert text.count("if (") == 2
     operations = qir.loads(text).operations
     for w, wanted in ((0b10000, ["x", "y"]), (0b10010, []), (0b11, ["y"])):
-        assert sorted(run_in_qir(operations, [0] * 4 + [w >> i & 1 for i in range(30)])) == wanted
+        assert sorted(taken(operations, [0] * 4 + [w >> i & 1 for i in range(30)])) == wanted
 
 
 def test_nested_blocks_do_not_multiply_the_output():
@@ -91,7 +80,7 @@ def test_nested_blocks_do_not_multiply_the_output():
     text = qir.emit(compiled(source), "qasm3")
     assert text.count("x q[0];") < 30
     operations = qir.loads(text).operations
-    assert [run_in_qir(operations, [0, 0, bit, 0]) for bit in (0, 1)] == [[], ["x"]]
+    assert [taken(operations, [0, 0, bit, 0]) for bit in (0, 1)] == [[], ["x"]]
 
 
 def test_the_pieces_of_a_wide_if_are_joined_again():

@@ -3,6 +3,7 @@ import math
 
 import numpy as np
 import pytest
+from checks import taken
 
 from qir._ir.angles import substitute
 from qir._ir.circuit import DELAY_DT, DELAY_NS, GPHASE, Register
@@ -12,19 +13,6 @@ from qir.grammar._read import loads
 
 TWO = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 THREE = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
-
-
-def taken(operations, memory):
-    """The names of the gates that run when the bits hold the given values."""
-    names = []
-    for op in operations:
-        control = op.control
-        names += (
-            taken(control.body if control.condition.holds(memory) else control.otherwise, memory)
-            if control
-            else [op.name]
-        )
-    return names
 
 
 @pytest.mark.parametrize("operand", ["q[0]", "q"], ids=["short cut", "full parse"])
