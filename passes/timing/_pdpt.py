@@ -10,6 +10,7 @@ import attrs
 
 from qir._ir.circuit import DELAY_DT, DELAY_NS, Operation, flattened
 from qir._ir.errors import QirError
+from qir._ir.experiment import relabelled
 from qir._ir.latency import Latency
 from qir._ir.physical import PhysicalCircuit
 from qir._ir.routed import Request
@@ -49,6 +50,9 @@ class FillPdpt:
             global_phase=circuit.global_phase,
             name=circuit.name,
             results=circuit.results,
+            keep=circuit.keep,
+            error_bound=circuit.error_bound,
+            observables=relabelled(circuit.observables, circuit.final_layout),
             strategy=request.strategy,
             objective=request.objective,
             effort=request.effort,

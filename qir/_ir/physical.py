@@ -9,6 +9,7 @@ import attrs
 
 from qir._ir.angles import Angle
 from qir._ir.circuit import Operation, Register
+from qir._ir.experiment import OPERATOR, Observable
 from qir._ir.library import is_added_swap
 from qir._ir.results import Result
 
@@ -98,6 +99,7 @@ class PhysicalCircuit:
     The layouts map each logical qubit to a physical one. `spare_layout` says where each other qubit of the device
     ends, in the order of the physical qubits that they start on. `swaps` counts the added SWAPs, also where translation
     has since made them other gates. `basis` names the gates that the circuit is held to, if any.
+    `keep` and `error_bound` are as in a Schedule, and so are the `observables`, but these are on logical qubits.
     """
 
     operations: tuple[Operation, ...]
@@ -112,6 +114,9 @@ class PhysicalCircuit:
     parameters: tuple[str, ...] = ()
     name: str = ""
     results: tuple[Result, ...] = ()
+    keep: str = OPERATOR
+    error_bound: float = 0.0
+    observables: tuple[Observable, ...] = ()
     _blocks: tuple[int, ...] = ()  # Each operation's fused run, as routed.
     _history: tuple[Step, ...] = ()
     _estimates: Estimates | None = None

@@ -12,6 +12,7 @@ from qir._ir.angles import Angle, Symbolic, substitute
 from qir._ir.circuit import Operation, Register, map_operations
 from qir._ir.device import Device, cycle_ns
 from qir._ir.errors import QirError, unknown
+from qir._ir.experiment import OPERATOR, Observable, relabelled
 from qir._ir.physical import (
     BINDING,
     EITHER,
@@ -54,6 +55,10 @@ class Schedule:
     one they are counted after decomposition, with each SWAP merged into the gates beside it. No schedule of the same
     precedence graph can beat `swaps_bound` or `depth_bound`; both are 0 once the gates have been changed.
     `results` are the circuit's own, on logical qubits.
+
+    `keep` says what is kept of the source: its "operator", or from all zeros its "state", "counts" or "observables".
+    `error_bound` is how far approximation may have moved the final state. `observables` holds, for each one given, its
+    terms as (letters, physical qubits, coefficient).
     """
 
     device: Device
@@ -78,6 +83,9 @@ class Schedule:
     seed: int = 0
     basis: tuple[str, ...] = ()
     results: tuple[Result, ...] = ()
+    keep: str = OPERATOR
+    error_bound: float = 0.0
+    observables: tuple[Observable, ...] = ()
     _spare_layout: tuple[int, ...] | None = None
     _history: tuple[Step, ...] = ()
     _provenance: Provenance = attrs.field(factory=Provenance, eq=False)
@@ -216,7 +224,17 @@ def parameter_values(
 def as_physical(schedule: Schedule) -> PhysicalCircuit:
     """Return a schedule without its times, so that it can be changed and timed anew."""
     circuit, history = snapshot(schedule), schedule._history or (Step("routing", ROUTING),)
-    same = ("swaps", "basis", "qubit_registers", "bit_registers", "parameters", "name", "results")
+    same = (
+        "swaps",
+        "basis",
+        "qubit_registers",
+        "bit_registers",
+        "parameters",
+        "name",
+        "results",
+        "keep",
+        "error_bound",
+    )
     return PhysicalCircuit(
         operations=circuit.operations,
         initial_layout=circuit.initial_layout,
@@ -225,5 +243,6 @@ def as_physical(schedule: Schedule) -> PhysicalCircuit:
         global_phase=circuit.global_phase,
         blocks=circuit.blocks,
         history=history,
+        observables=relabelled(schedule.observables, {site: q for q, site in enumerate(circuit.final_layout)}),
         **{name: getattr(schedule, name) for name in same},
     )
