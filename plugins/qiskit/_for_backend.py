@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+import attrs
 from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import Target, generate_preset_pass_manager
 
-from qir._ir.angles import Angle
-from qir._ir.basis import OF_THE_DEVICE, parse_basis
+import qir
+from qir._ir.basis import OF_THE_DEVICE
 from qir._ir.circuit import Operation, flattened
 from qir._ir.device import Device
 from qir._ir.errors import QirError
@@ -40,9 +41,12 @@ def native_circuit(schedule: Schedule, backend: Any) -> QuantumCircuit:
                 f"the delays are timed for {foreign.name} on qubits {list(foreign.qubits)}, which the backend lacks"
             )
             raise QirError(message, foreign.location, hint=f'{_COMPILE_AGAIN}, with basis="device"')
-    native, phase = _with_free_angles_merged(operations, schedule, chip)
-    writer = CircuitWriter(schedule, chip.num_qubits, hide_small_angles=True)
-    return writer.finished(_cleaned(writer.written(native), writer, backend, target), phase)
+    writer, native = CircuitWriter(schedule, chip.num_qubits, hide_small_angles=True), schedule
+    if schedule.parameters:  # Qiskit merges no gates whose angles are free.
+        with suppress(QirError):
+            native = qir.translate(attrs.evolve(schedule, device=chip), OF_THE_DEVICE)
+    written = writer.written(timed.operation for timed in native.operations)
+    return writer.finished(_cleaned(written, writer, backend, target), native.global_phase)
 
 
 def _check_fit(device: Device, operations: Sequence[Operation], chip: Device) -> None:
@@ -67,18 +71,6 @@ def _first_foreign(operations: Sequence[Operation], target: Target) -> Operation
         if not all(target.instruction_supported(_QISKIT_NAMES.get(op.name, op.name), place) for place in places):
             return op
     return None
-
-
-def _with_free_angles_merged(
-    operations: Sequence[Operation], schedule: Schedule, chip: Device
-) -> tuple[Sequence[Operation], Angle]:
-    """Qiskit merges no gates whose angles are free, so translate those first, where the backend's gates allow it."""
-    from qir.passes.physical._translate import translated
-
-    if schedule.parameters:
-        with suppress(QirError):
-            return translated(operations, schedule.global_phase, parse_basis(OF_THE_DEVICE, chip))
-    return operations, schedule.global_phase
 
 
 def _cleaned(circuit: QuantumCircuit, writer: CircuitWriter, backend: Any, target: Target) -> QuantumCircuit:

@@ -14,6 +14,7 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 import qir
+from qir._algebra.token_swapping import token_swaps
 from qir._ir.circuit import Circuit
 from qir._ir.device import Device, Edge
 from qir._ir.library import is_added_swap
@@ -21,26 +22,25 @@ from qir._ir.route import Layout
 from qir._ir.schedule import Schedule
 from qir._ir.walks import depth_first, neighbour_lists
 from qir._ir.well_formed import vouched
-from qir.passes.mapping._token_swapping import token_swaps
 from qir.plugins.qiskit._skeleton import JUMPS, coupled_pairs, skeleton
 
 Sites = Mapping[qk.Qubit, int]
 
 
-class Step(NamedTuple):
+class Placed(NamedTuple):
     """One of Qiskit's operations on physical qubits. If there are `bodies`, they replace its blocks."""
 
     operation: Any
     sites: tuple[int, ...]
     clbits: tuple[qk.Clbit, ...] = ()
-    bodies: tuple[tuple[DAGCircuit, list[Step]], ...] = ()
+    bodies: tuple[tuple[DAGCircuit, list[Placed]], ...] = ()
 
 
 class DagRouting(NamedTuple):
     """Where each qubit starts, what runs, and for each physical qubit where the state that starts on it ends."""
 
     start: Sites
-    steps: list[Step]
+    steps: list[Placed]
     ends: Sequence[int]
 
 
@@ -74,7 +74,7 @@ class Router:
         for op in (timed.operation for timed in schedule.operations):
             if is_added_swap(op):
                 moved.swap(*op.qubits)
-                steps.append(Step(SwapGate(), op.qubits))
+                steps.append(Placed(SwapGate(), op.qubits))
             else:
                 node = nodes[op.location.line - 1]
                 steps.append(self._step(node, tuple([moved.site[start[qubit]] for qubit in node.qargs])))
@@ -100,15 +100,15 @@ class Router:
             options={"slack": 0.25},  # Error rates drift between calibration and use; a gate saved stays saved.
         )
 
-    def _step(self, node: DAGOpNode, sites: tuple[int, ...]) -> Step:
+    def _step(self, node: DAGOpNode, sites: tuple[int, ...]) -> Placed:
         operation, bodies = node.op, []
         if isinstance(operation, qk.ControlFlowOp) and (
             _jumps(operation) or not self.fits([node], dict(zip(node.qargs, sites, strict=True)))
         ):
             bodies = [self._body(circuit_to_dag(block), sites) for block in operation.blocks]
-        return Step(operation, sites, node.cargs, tuple(bodies))
+        return Placed(operation, sites, node.cargs, tuple(bodies))
 
-    def _body(self, dag: DAGCircuit, sites: Sequence[int]) -> tuple[DAGCircuit, list[Step]]:
+    def _body(self, dag: DAGCircuit, sites: Sequence[int]) -> tuple[DAGCircuit, list[Placed]]:
         """Route a block so that every qubit is back in its place at the end, and wherever it may jump out."""
         home, steps = dict(zip(dag.qubits, sites, strict=True)), []
         for jumps, run in groupby(dag.op_nodes(), lambda node: _jumps(node.op)):
@@ -117,7 +117,7 @@ class Router:
                 steps += [self._step(node, tuple(home[qubit] for qubit in node.qargs)) for node in nodes]
             else:
                 plan = self.plan_from(dag, nodes, home)
-                steps += plan.steps + [Step(SwapGate(), edge) for edge in self._way_back(plan.ends)]
+                steps += plan.steps + [Placed(SwapGate(), edge) for edge in self._way_back(plan.ends)]
         return dag, steps
 
     def _way_back(self, ends: Sequence[int]) -> list[Edge]:
@@ -134,7 +134,7 @@ def site_pairs(nodes: Iterable[DAGOpNode], site: Sites) -> Iterator[Edge]:
             yield from coupled_pairs(node.op, [site[qubit] for qubit in node.qargs])
 
 
-def write(steps: Iterable[Step], dag: DAGCircuit, qubit_at: Mapping[int, qk.Qubit]) -> DAGCircuit:
+def write(steps: Iterable[Placed], dag: DAGCircuit, qubit_at: Mapping[int, qk.Qubit]) -> DAGCircuit:
     """Append steps to a DAG. A block widens to the qubits that its SWAPs cross, and a jump to its whole loop."""
     for step in steps:
         operation = step.operation
@@ -148,14 +148,14 @@ def write(steps: Iterable[Step], dag: DAGCircuit, qubit_at: Mapping[int, qk.Qubi
     return dag
 
 
-def _block(original: DAGCircuit, steps: list[Step], qubit_at: Mapping[int, qk.Qubit]) -> qk.QuantumCircuit:
+def _block(original: DAGCircuit, steps: list[Placed], qubit_at: Mapping[int, qk.Qubit]) -> qk.QuantumCircuit:
     dag = original.copy_empty_like()
     dag.remove_qubits(*dag.qubits)
     dag.add_qubits(list(qubit_at.values()))
     return dag_to_circuit(write(steps, dag, qubit_at))
 
 
-def _span(step: Step) -> tuple[int, ...]:
+def _span(step: Placed) -> tuple[int, ...]:
     if not step.bodies:
         return step.sites
     inner = (site for _, steps in step.bodies for each in steps for site in _span(each))

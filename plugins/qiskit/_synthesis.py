@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qiskit.circuit import CircuitInstruction
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES, CircuitInstruction
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Layout, TransformationPass
@@ -16,7 +16,7 @@ from qir.plugins.qiskit._routing import Router
 from qir.plugins.qiskit._schedules import plain_circuit
 
 SCHEDULE = "qir.schedule"
-_ORDINARY = ("measure", "reset", "delay", "barrier", "if_else", "while_loop", "for_loop", "switch_case")
+_ORDINARY = ("measure", "reset", "delay", "barrier", *CONTROL_FLOW_OP_NAMES)
 
 
 class QirSynthesis(TransformationPass):
