@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from qir._ir.job import Strategy
     from qir._ir.schedule import Schedule
     from qir._ir.synthesis import Synthesiser
-    from qir._pipeline.manager import Pass
+    from qir.passes._manager import Pass
 
 hookimpl = pluggy.HookimplMarker("qir")
 _hookspec = pluggy.HookspecMarker("qir")

@@ -20,7 +20,7 @@ from qir.passes.logical._lower import for_routing, is_whole_rotation
 from qir.passes.mapping._stretches import Stretch, stretches
 from qir.passes.mapping._synthesis import Route, synthesised
 from qir.passes.mapping.paths._choice import routed_with_paths
-from qir.passes.physical._counting import cost
+from qir.passes.timing._counting import cost
 
 # A ladder takes 2(w - 1) CX for a rotation on w qubits, a Toffoli 1.5 for each wide one, and a ZZ rotation 2.
 _CX_OF_A_LADDER = 3.0

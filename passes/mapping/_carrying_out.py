@@ -12,9 +12,9 @@ from qir._ir.job import RoutingJob
 from qir._ir.library import is_added_swap
 from qir._ir.route import Layout, Route
 from qir._ir.routed import Placed, Routed
+from qir._ir.token_swapping import restoring_swaps
 from qir._ir.walks import distances_from, path_down
 from qir.passes.mapping._legalising import Legaliser
-from qir.passes.mapping._token_swapping import restoring_swaps
 
 
 def carry_out(

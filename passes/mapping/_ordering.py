@@ -10,7 +10,7 @@ from qir._ir.circuit import Operation
 from qir._ir.latency import Latency
 from qir._ir.library import is_added_swap
 from qir._ir.routed import Request, Routed
-from qir.passes.physical._merging import Merged, cx_depth, merge, merged_again, swap_cx
+from qir.passes.timing._merging import Merged, cx_depth, merge, merged_again, swap_cx
 from qir.passes.timing._timetable import Timetable
 
 
@@ -48,7 +48,7 @@ def _reordered(
     merged: list[Merged], table: Timetable, movable: int, bit_offset: int, rounds: int
 ) -> list[Merged] | None:
     """Reorder the first `movable` stretches, each as a whole; None if that gains nothing."""
-    from qir.passes.timing._list_scheduling import FIXED, shortest_order
+    from qir._algebra.list_scheduling import FIXED, shortest_order
 
     first, wires, labels, durations, position = array("q", [0]), array("q"), array("q"), array("q"), 0
     for sites, entries, _ in islice(merged, movable):

@@ -25,7 +25,7 @@ from qir.passes.mapping._readout import unable_sites
 from qir.passes.mapping._replay import replay
 from qir.passes.mapping._swap_bounds import swaps_bound
 from qir.passes.mapping._tie_break import blaming
-from qir.passes.physical._merging import cx_depth, merge
+from qir.passes.timing._merging import cx_depth, merge
 
 # Other strategies say where they put the qubits, or are a third party's, and their layouts stand.
 _SEARCHES = ("auto", "beam", "anneal", "network")

@@ -15,13 +15,13 @@ from qir._ir.library import is_added_swap
 from qir._ir.physical import REWRITING, PhysicalCircuit, Step
 from qir._ir.routed import Request
 from qir._ir.synthesis import Synthesiser, SynthesisJob
+from qir._ir.token_swapping import restoring_swaps
 from qir.passes.mapping._legalising import Legaliser
 from qir.passes.mapping._networks import Built, build
 from qir.passes.mapping._readout import unable_sites
 from qir.passes.mapping._stretches import Stretch, paulis
 from qir.passes.mapping._territory import Territory, territory
 from qir.passes.mapping._tie_break import blaming
-from qir.passes.mapping._token_swapping import restoring_swaps
 
 Route = Callable[[Lowered, Request], PhysicalCircuit]
 

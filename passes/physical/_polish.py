@@ -17,16 +17,16 @@ from qir._ir.library import STANDARD, is_added_swap
 from qir._ir.physical import REWRITING, SPARES_IN_ZERO, PhysicalCircuit, Step, changed
 from qir._ir.routed import Request
 from qir._ir.synthesis import Coupling, Network, Synthesiser
+from qir._ir.token_swapping import restoring_swaps
 from qir._ir.walks import neighbour_lists
 from qir.passes.mapping._legalising import Legaliser
 from qir.passes.mapping._networks import build
 from qir.passes.mapping._stretches import Stretch
 from qir.passes.mapping._synthesis import job_for
 from qir.passes.mapping._territory import Territory
-from qir.passes.mapping._token_swapping import restoring_swaps
-from qir.passes.physical._counting import cost, runs_of
-from qir.passes.physical._merging import Merged, cx_depth
 from qir.passes.physical._windows import Window, may_rewrite, window_at
+from qir.passes.timing._counting import cost, runs_of
+from qir.passes.timing._merging import Merged, cx_depth
 
 
 class _Sweep(NamedTuple):

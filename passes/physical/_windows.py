@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from qir._ir.library import is_added_swap
 from qir.passes.mapping._stretches import is_fence
-from qir.passes.physical._merging import Merged
+from qir.passes.timing._merging import Merged
 
 _LONGEST_SCAN = 600
 

@@ -1,3 +1,3 @@
-"""Start times, and the figures that follow from them."""
+"""What a physical circuit costs, and when each of its operations starts."""
 
 __all__: list[str] = []

@@ -15,7 +15,7 @@ from qir._ir.latency import Latency
 from qir._ir.physical import PhysicalCircuit
 from qir._ir.routed import Request
 from qir._ir.schedule import Schedule, TimedOperation
-from qir.passes.physical._counting import cx_figures
+from qir.passes.timing._counting import cx_figures
 from qir.passes.timing._timetable import Timetable
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qir._algebra.list_scheduling import changes
 from qir._ir.blocks import Block
 from qir._kernel import kernel
-from qir.passes.timing._list_scheduling import changes
 from qir.plugins._search.chip import grouped
 
 TIGHT_LOOPS = True

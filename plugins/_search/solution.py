@@ -8,10 +8,10 @@ from functools import cached_property
 import attrs
 import numpy as np
 
+from qir._algebra.list_scheduling import FIXED, shortest_order
 from qir._ir.job import RoutingJob
 from qir._ir.objective import FEWEST_CX, FEWEST_SWAPS
 from qir._ir.route import Route
-from qir.passes.timing._list_scheduling import FIXED, shortest_order
 from qir.plugins._search.chip import tokens_at
 from qir.plugins._search.graph import BLOCK, CX, CX_OF_A_SWAP, GROUP_U, GROUP_V, LENGTH, MERGED, SWAP_CX
 from qir.plugins._search.losses import IDLE, PULSE, READOUT

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import attrs
 
 from qir._ir.synthesis import Coupling, NetworkStep, Pauli, SynthesisJob
+from qir._ir.token_swapping import token_swaps
 from qir._ir.walks import neighbour_lists
-from qir.passes.mapping._token_swapping import token_swaps
 from qir.plugins._synthesis.ordering import runs_of, search_order
 from qir.plugins._synthesis.portfolio import solve
 from qir.plugins._synthesis.regions import Island, joined

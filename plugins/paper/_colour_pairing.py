@@ -11,7 +11,7 @@ import numpy as np
 from qir._ir.device import Edge
 from qir._ir.errors import QirError
 from qir._ir.route import Layout
-from qir.passes.mapping._token_swapping import token_swaps
+from qir._ir.token_swapping import token_swaps
 from qir.plugins.paper._chip import Chip, as_pairs
 from qir.plugins.paper._graphs import NamedChip, Pair, as_mapping, named_chip
 from qir.plugins.paper._pairing import Trials, paired

@@ -10,8 +10,8 @@ import numpy as np
 from qir._ir.device import Edge
 from qir._ir.job import Progress
 from qir._ir.route import Layout
+from qir._ir.token_swapping import token_swaps
 from qir._ir.walks import distances_from, path_down
-from qir.passes.mapping._token_swapping import token_swaps
 from qir.plugins.paper._chip import Move, Problem, Solution, count_swaps
 from qir.plugins.paper._mirror import played_back
 from qir.plugins.paper._random_colouring import random_colourings, trial_seeds

@@ -24,7 +24,7 @@ from qir._ir.errors import QirError, unknown
 
 if TYPE_CHECKING:
     from qir._ir.circuit import Circuit
-    from qir._pipeline.manager import Results
+    from qir.passes._manager import Results
 
 _STEP_ONE = ("lower", "commutation", "ldpg", "priority")
 _REWRITING = ("simplify", "mapping", "polish")
@@ -92,7 +92,7 @@ def _run(circuit: Circuit, device: str | None, after: str, choices: dict[str, An
 
 def _needs_only_the_circuit(name: str) -> bool:
     from qir._pipeline.extra_passes import extra_pass
-    from qir._pipeline.manager import contract
+    from qir.passes._manager import contract
 
     return set(contract(extra_pass(name)).needs) <= {qir.Circuit}
 

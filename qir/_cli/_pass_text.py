@@ -13,9 +13,9 @@ from qir._ir.physical import PhysicalCircuit
 from qir._ir.routed import Candidates
 from qir._ir.schedule import Schedule
 from qir._pipeline.analysis import Analysis
-from qir._pipeline.manager import Results
 from qir.backends._formulas import infix
 from qir.backends._labels import printable
+from qir.passes._manager import Results
 
 
 def describe(results: Results, name: str) -> str:

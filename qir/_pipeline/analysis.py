@@ -14,8 +14,8 @@ from qir._inputs import as_circuit
 from qir._ir.blocks import RANK_SCALE, Block, Ldpg, Lowered
 from qir._ir.circuit import Operation
 from qir._ir.latency import Latency
-from qir._pipeline.manager import run_passes
 from qir._pipeline.request import checked_latency
+from qir.passes._manager import run_passes
 from qir.passes.analysis._commutation import FindCommutation
 from qir.passes.analysis._ldpg import BuildLdpg
 from qir.passes.analysis._precedence import MOST_OPERATIONS, commute_on_a_pair, precedence

@@ -17,7 +17,7 @@ from qir._ir.latency import Latency
 from qir._ir.physical import PhysicalCircuit
 from qir._ir.routed import Request
 from qir._ir.synthesis import Synthesiser
-from qir._pipeline.manager import Pass, contract, run_passes
+from qir.passes._manager import Pass, contract, run_passes
 from qir.passes.analysis._commutation import FindCommutation
 from qir.passes.analysis._ldpg import BuildLdpg
 from qir.passes.analysis._priority import Prioritise

@@ -22,7 +22,6 @@ from qir._ir.schedule import Schedule
 from qir._ir.synthesis import Synthesiser
 from qir._pipeline.assembly import ROUTING_PASSES, Recipe, passes_for, wants_rewriting, with_true_costs
 from qir._pipeline.extra_passes import Supervisor, extra_pass
-from qir._pipeline.manager import Pass, Results, run_passes, runnable
 from qir._pipeline.options import typed_options
 from qir._pipeline.remembering import with_provenance
 from qir._pipeline.request import (
@@ -36,6 +35,7 @@ from qir._pipeline.request import (
     without_unused,
 )
 from qir._registry import registry
+from qir.passes._manager import Pass, Results, run_passes, runnable
 from qir.passes.mapping._readout import limits_readout
 from qir.passes.mapping._routing import checked_routes
 from qir.passes.mapping._tie_break import proposals

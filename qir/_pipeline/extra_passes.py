@@ -16,10 +16,10 @@ from qir._ir.errors import QirError
 from qir._ir.physical import PhysicalCircuit, Snapshot, Step
 from qir._ir.schedule import Schedule
 from qir._ir.well_formed import checked_circuit, checked_physical, checked_schedule
-from qir._pipeline.manager import Pass, contract
 from qir._registry import registry
+from qir.passes._manager import Pass, contract
 from qir.passes.logical._lower import KEEP_CONTROLLED, KEEP_SWAPS, Lower
-from qir.passes.physical._counting import cx_figures
+from qir.passes.timing._counting import cx_figures
 
 _REWRITABLE = (Circuit, PhysicalCircuit, Schedule)
 

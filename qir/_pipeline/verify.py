@@ -12,9 +12,9 @@ from qir._ir.errors import QirError
 from qir._ir.schedule import Schedule
 from qir._ir.well_formed import checked_schedule
 from qir._pipeline.extra_passes import Supervisor, extra_pass, keeps_meaning
-from qir._pipeline.manager import contract, run_passes, runnable
 from qir._pipeline.request import several
 from qir._verify._check import check_schedule
+from qir.passes._manager import contract, run_passes, runnable
 from qir.passes.logical._unused import narrowed, used_qubits
 
 

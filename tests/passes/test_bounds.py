@@ -8,10 +8,10 @@ import pytest
 from properties.cases import connected_edges
 
 import qir
+from qir._ir.token_swapping import token_swaps
 from qir._ir.walks import distances_from, neighbour_lists
 from qir.passes.mapping import _swap_bounds
 from qir.passes.mapping._distance_bound import by_distances
-from qir.passes.mapping._token_swapping import token_swaps
 from qir.plugins import generators
 
 

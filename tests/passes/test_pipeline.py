@@ -10,8 +10,8 @@ import pytest
 import qir
 from qir._ir.blocks import Ldpg
 from qir._pipeline.compile import run_pipeline
-from qir._pipeline.manager import run_passes
 from qir._pipeline.options import typed_options
+from qir.passes._manager import run_passes
 from qir.passes.analysis._commutation import FindCommutation
 from qir.passes.analysis._ldpg import BuildLdpg
 from qir.passes.logical._lower import Lower

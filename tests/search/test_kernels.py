@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import qir
+from qir._algebra.list_scheduling import FIXED, shortest_order
 from qir._trials import Trials
-from qir.passes.timing._list_scheduling import FIXED, shortest_order
 from qir.plugins._search.anneal.one_pass import Annealer, at_rest
 from qir.plugins._search.anneal.patches import patched
 from qir.plugins._search.beam.finishing import finished

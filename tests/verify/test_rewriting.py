@@ -27,7 +27,7 @@ def synthesised(text=SOURCE, device="line:5"):
 def recounted(schedule):
     """Without this, the figures would give most forgeries away."""
     from qir._ir.schedule import as_physical
-    from qir.passes.physical._counting import cx_figures
+    from qir.passes.timing._counting import cx_figures
 
     count, depth = cx_figures(as_physical(schedule))
     return attrs.evolve(schedule, cx_count=count, cx_depth=depth)

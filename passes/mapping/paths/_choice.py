@@ -20,7 +20,7 @@ from qir.passes.mapping._synthesis import Route
 from qir.passes.mapping.paths._layers import INTERACTIONS
 from qir.passes.mapping.paths._replaying import replayed
 from qir.passes.mapping.paths._turns import DIAGONAL
-from qir.passes.physical._counting import cost
+from qir.passes.timing._counting import cost
 
 _FEWEST_PARTNERS = 2.0  # With fewer in a layer, going in and out costs more than the interactions did.
 _LEAST_SHARE = 0.8

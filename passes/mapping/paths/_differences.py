@@ -16,10 +16,10 @@ import attrs
 import numpy as np
 
 from qir._algebra.linear import quarter_turns
+from qir._algebra.list_scheduling import shortest_order
 from qir._ir.circuit import Operation
 from qir._ir.library import BY_NAME
 from qir.passes.mapping.paths._layers import Event, moved
-from qir.passes.timing._list_scheduling import shortest_order
 
 _Z, _X = 0, 1
 _STEP_CX, _STEP_DEPTH = 2, 2  # What it costs for the root to step aside.

@@ -8,7 +8,7 @@ from qir._ir.circuit import Operation
 from qir._ir.latency import Latency
 from qir._ir.physical import PhysicalCircuit
 from qir._ir.routed import Placed, Request
-from qir.passes.physical._merging import Merged, cx_depth, merge
+from qir.passes.timing._merging import Merged, cx_depth, merge
 from qir.passes.timing._timetable import Timetable
 
 
