@@ -12,7 +12,7 @@ from itertools import groupby
 
 from qir._ir.blocks import Block
 from qir._ir.job import RoutingJob
-from qir._ir.route import Route, Step
+from qir._ir.route import Route, RouteStep
 from qir._ir.walks import distances_from, neighbour_lists
 from qir.plugins._search.tuning import choices
 
@@ -54,7 +54,7 @@ class _Walk:
     """Only the hub and the qubits that it has met have a site. Nothing has touched the other sites."""
 
     def __init__(self, neighbours: dict[int, list[int]], hub: int, corner: int) -> None:
-        self.steps: list[Step] = []
+        self.steps: list[RouteStep] = []
         self._neighbours, self._hub = neighbours, hub
         self._from_corner = distances_from([corner], neighbours)
         self._here = max([corner, *neighbours[corner]], key=lambda site: len(neighbours[site]))

@@ -10,7 +10,7 @@ import numpy as np
 
 from qir._algebra.list_scheduling import FIXED, shortest_order
 from qir._ir.job import RoutingJob
-from qir._ir.objective import FEWEST_CX, FEWEST_SWAPS
+from qir._ir.objective import FEWEST_SWAPS, Objective
 from qir._ir.route import Route
 from qir.plugins._search.chip import tokens_at
 from qir.plugins._search.graph import BLOCK, CX, CX_OF_A_SWAP, GROUP_U, GROUP_V, LENGTH, MERGED, SWAP_CX
@@ -72,10 +72,10 @@ class Solution:
     def cx(self) -> int:
         return int(self.cx_of_steps.sum())
 
-    @property
-    def count(self) -> int:
-        """What the objectives `cx` and `swaps` minimise first."""
-        return self.cx if self.problem.objective is FEWEST_CX else len(self.swaps)
+    @cached_property
+    def count(self) -> float:
+        """What the objective minimises first. For `cx` and `swaps` that needs no timing."""
+        return self._key(self.problem.objective.foremost)[0]
 
     @cached_property
     def site_use(self) -> np.ndarray:
@@ -123,7 +123,10 @@ class Solution:
     @property
     def key(self) -> tuple[float, ...]:
         """Lower is better under the problem's objective. Where that is the duration, lengths are in its units."""
-        return self.problem.objective.key(
+        return self._key(self.problem.objective)
+
+    def _key(self, objective: Objective) -> tuple[float, ...]:
+        return objective.key(
             swaps=lambda: len(self.swaps),
             cx=lambda: self.cx,
             depth=lambda: self.depth,
@@ -173,8 +176,7 @@ def realise(problem: Problem, place: np.ndarray, swaps: np.ndarray) -> tuple[Sol
 def best_of(solutions: Iterable[Solution]) -> Solution:
     """Return the best solution, the first among equals. Depths are worked out only where they decide."""
     solutions = list(solutions)
-    if not solutions[0].problem.objective.is_timed:
-        counts = [solution.count for solution in solutions]
-        fewest = min(counts)
-        solutions = [solution for solution, count in zip(solutions, counts, strict=True) if count == fewest]
+    if len(solutions) > 1:
+        least = min(solution.count for solution in solutions)
+        solutions = [solution for solution in solutions if solution.count == least]
     return solutions[0] if len(solutions) == 1 else min(solutions, key=lambda solution: solution.key)

@@ -29,7 +29,7 @@ class Wiring(NamedTuple):
     is_line: bool
 
 
-class Chip:
+class NumberedDevice:
     """A device with its sites numbered from 0: in order if it is a line, and with any isolated ones last."""
 
     def __init__(self, nodes: Sequence[int], edges: Sequence[Edge]) -> None:
@@ -49,15 +49,15 @@ class Chip:
 
 
 @lru_cache(maxsize=2)
-def chip_of(nodes: tuple[int, ...], edges: tuple[Edge, ...]) -> Chip:
+def chip_of(nodes: tuple[int, ...], edges: tuple[Edge, ...]) -> NumberedDevice:
     """Return the chip, which is built only once when many circuits are routed on one device."""
-    return Chip(nodes, edges)
+    return NumberedDevice(nodes, edges)
 
 
 class Problem(NamedTuple):
     """Gates to route. `pairs[gate]` holds its two qubits, and `pinned` maps qubits to the sites that they start on."""
 
-    chip: Chip
+    chip: NumberedDevice
     width: int
     pairs: np.ndarray
     pinned: Mapping[int, int]

@@ -12,7 +12,7 @@ from qir._ir.device import Edge
 from qir._ir.errors import QirError
 from qir._ir.route import Layout
 from qir._ir.token_swapping import token_swaps
-from qir.plugins.paper._chip import Chip, as_pairs
+from qir.plugins.paper._chip import NumberedDevice, as_pairs
 from qir.plugins.paper._graphs import NamedChip, Pair, as_mapping, named_chip
 from qir.plugins.paper._pairing import Trials, paired
 
@@ -103,11 +103,11 @@ def _paired_sites(named: NamedChip, colours: Any) -> list[int]:
     return [site for holders in sites.values() if len(holders) == 2 for site in holders]
 
 
-def _pair_distance(chip: Chip, sites: list[int]) -> int:
+def _pair_distance(chip: NumberedDevice, sites: list[int]) -> int:
     return int((chip.wiring.distance[tuple(as_pairs(sites).T)] - 1).sum())
 
 
-def _seats_on_a_matching(chip: Chip, sites: list[int]) -> dict[int, int]:
+def _seats_on_a_matching(chip: NumberedDevice, sites: list[int]) -> dict[int, int]:
     """Give each pair the nearest edge that is left of a largest matching, which favours edges near the pairs."""
     import networkx as nx
 

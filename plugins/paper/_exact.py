@@ -13,7 +13,7 @@ from qir._ir.errors import QirError
 from qir._ir.job import Progress
 from qir._ir.route import Layout
 from qir._ir.walks import depth_first, neighbour_lists
-from qir.plugins.paper._chip import NOBODY, Chip, Move, Problem, Solution, as_pairs
+from qir.plugins.paper._chip import NOBODY, Move, NumberedDevice, Problem, Solution, as_pairs
 from qir.plugins.paper._exact_search import FOUND, UNDECIDED, Puzzle, Search, advance
 
 # The most two-qubit blocks: on a line by the number of qubits, and elsewhere by the number of layouts. The bounds
@@ -82,12 +82,12 @@ def _held_sites(problem: Problem) -> list[int]:
     return [site for site in problem.pinned.values() if site < problem.chip.linked]
 
 
-def _smaller_chip(problem: Problem, width: int) -> Chip:
+def _smaller_chip(problem: Problem, width: int) -> NumberedDevice:
     """Return the sites that matter, with their numbers unchanged."""
     size = width if _is_open_line(problem) else problem.chip.linked
     if size == len(problem.chip.nodes):
         return problem.chip
-    return Chip(range(size), [edge for edge in problem.chip.edges if max(edge) < size])
+    return NumberedDevice(range(size), [edge for edge in problem.chip.edges if max(edge) < size])
 
 
 def _placing_order(problem: Problem) -> list[int]:
@@ -98,7 +98,7 @@ def _placing_order(problem: Problem) -> list[int]:
     return order
 
 
-def _puzzle(problem: Problem, chip: Chip, qubits: list[int], waits_for: Sequence[int]) -> Puzzle:
+def _puzzle(problem: Problem, chip: NumberedDevice, qubits: list[int], waits_for: Sequence[int]) -> Puzzle:
     size = len(chip.nodes)
     pairs = [sorted(map(qubits.index, pair)) for pair in problem.pairs.tolist()]
     same_pair = [sum(1 << i for i in range(gate) if pairs[i] == pair) for gate, pair in enumerate(pairs)]
@@ -116,7 +116,7 @@ def _puzzle(problem: Problem, chip: Chip, qubits: list[int], waits_for: Sequence
     return Puzzle(as_pairs(pairs), *masks, allowed, above, chip.wiring.is_line and size <= _LONGEST_MASK, degree)
 
 
-def _first_of_their_kind(chip: Chip) -> list[bool]:
+def _first_of_their_kind(chip: NumberedDevice) -> list[bool]:
     """Mark the lowest of each set of sites that the device's symmetries exchange. Qubit 0 need start on no other."""
     return [not any(_has_symmetry(chip.edges, [b], [a]) for b in range(a)) for a in chip.neighbours]
 
@@ -141,7 +141,7 @@ def _has_symmetry(edges: Sequence[Sequence[int]], nodes: Sequence[int], images: 
     return nx.vf2pp_is_isomorphic(graphs[0], graphs[1], node_label="mark", default_label=NOBODY)
 
 
-def _search(chip: Chip, puzzle: Puzzle, report: Progress | None) -> tuple[list[int], list[Edge]]:
+def _search(chip: NumberedDevice, puzzle: Puzzle, report: Progress | None) -> tuple[list[int], list[Edge]]:
     width, size = puzzle.allowed.shape
     seen = np.zeros((_SMALL_TABLE, 3), np.int64)
     for budget in count():

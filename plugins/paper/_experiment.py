@@ -44,7 +44,7 @@ class Series(NamedTuple):
     instances: int
 
 
-class _Task(NamedTuple):
+class _Sample(NamedTuple):
     series: Series
     seeds: tuple[int, ...]
     weight: int = 1  # how many instances each seed stands for
@@ -83,13 +83,13 @@ def instance_seeds(qubits: int, count: int, seed: int) -> list[int]:
     return np.random.PCG64((seed, qubits)).random_raw(count).tolist()
 
 
-def _tasks(series: Series, seed: int) -> Iterator[_Task]:
+def _tasks(series: Series, seed: int) -> Iterator[_Sample]:
     seeds = instance_seeds(series.qubits, series.instances, seed)
     if series.method == "exact":
-        yield from (_Task(series, (same[0],), len(same)) for same in _isomorphic(series.qubits, seeds))
+        yield from (_Sample(series, (same[0],), len(same)) for same in _isomorphic(series.qubits, seeds))
     else:
         size = 1 if series.method == "default" else _GRAPHS_PER_TASK
-        yield from (_Task(series, tuple(seeds[i : i + size])) for i in range(0, len(seeds), size))
+        yield from (_Sample(series, tuple(seeds[i : i + size])) for i in range(0, len(seeds), size))
 
 
 def _isomorphic(qubits: int, seeds: list[int]) -> list[list[int]]:
@@ -102,7 +102,7 @@ def _isomorphic(qubits: int, seeds: list[int]) -> list[list[int]]:
     return list(shapes.values())
 
 
-def _run(compile: Compile, task: _Task) -> list[Outcome]:
+def _run(compile: Compile, task: _Sample) -> list[Outcome]:
     return [_outcome(compile, task.series, seed) for seed in task.seeds]
 
 

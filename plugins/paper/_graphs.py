@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from qir._ir.device import MOST_QUBITS, Device
 from qir._ir.errors import QirError
-from qir.plugins.paper._chip import FAR, Chip, Problem, as_pairs, chip_of
+from qir.plugins.paper._chip import FAR, NumberedDevice, Problem, as_pairs, chip_of
 
 Pair = tuple[Any, Any]
 
@@ -24,7 +24,7 @@ class Numbered(NamedTuple):
 class NamedChip(NamedTuple):
     """A chip, with the name of each site."""
 
-    chip: Chip
+    chip: NumberedDevice
     names: list[Any]
 
     def named(self, swaps: Iterable[Sequence[int]]) -> list[Pair]:

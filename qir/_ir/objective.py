@@ -23,6 +23,11 @@ class Objective(NamedTuple):
         """Whether it matters first when gates run, and not only how many there are."""
         return self.figures[0] in ("duration", "loss")
 
+    @property
+    def foremost(self) -> Objective:
+        """The objective without the figures that only break ties."""
+        return self._replace(figures=self.figures[:1])
+
     def key(self, *, swaps: Figure, cx: Figure, depth: Figure, duration: Figure, loss: Figure) -> tuple[float, ...]:
         """Return a key that is lower for the better result. Only the figures needed are worked out."""
         measure = {"swaps": swaps, "cx": cx, "depth": depth, "duration": duration, "loss": loss}

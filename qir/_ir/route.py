@@ -11,7 +11,7 @@ from qir._ir.blocks import Block
 from qir._ir.device import Edge
 from qir._ir.errors import QirError
 
-Step: TypeAlias = Block | Edge
+RouteStep: TypeAlias = Block | Edge
 
 
 @attrs.frozen
@@ -19,7 +19,7 @@ class Route:
     """Where each logical qubit starts, then the blocks and the SWAPs (pairs of physical qubits) in order."""
 
     initial_layout: tuple[int, ...]
-    steps: tuple[Step, ...]
+    steps: tuple[RouteStep, ...]
 
     @property
     def swaps(self) -> int:
@@ -91,7 +91,7 @@ class RouteBuilder:
         self._layout = Layout(int(site) for site in layout)
         self._initial = tuple(self._layout.site)
         self._frontier = Frontier(blocks)
-        self._steps: list[Step] = []
+        self._steps: list[RouteStep] = []
 
     @property
     def layout(self) -> Sequence[int]:
@@ -132,14 +132,14 @@ class RouteBuilder:
         return Route(self._initial, tuple(self._steps))
 
 
-def with_free_blocks(blocks: Iterable[Block], steps: Iterable[Step]) -> tuple[Step, ...]:
+def with_free_blocks(blocks: Iterable[Block], steps: Iterable[RouteStep]) -> tuple[RouteStep, ...]:
     """Add the blocks that need no edge to a sequence of the others, each just before it is first waited for."""
     free = [block for block in blocks if not block.needs_edge]
     waiting: dict[int, list[tuple[int, Block]]] = {}
     for block in reversed(free):
         for wire, group in zip(block.wires, block.groups, strict=True):
             waiting.setdefault(wire, []).append((group, block))
-    result: list[Step] = []
+    result: list[RouteStep] = []
     done: set[int] = set()
 
     def add(last: Block) -> None:
