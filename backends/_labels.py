@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from qir._ir.circuit import Operation, element_names
+from qir._ir.experiment import OBSERVABLES, Observable
 from qir.backends._formulas import infix
 
 if TYPE_CHECKING:
@@ -49,13 +50,24 @@ def logical_names(schedule: Schedule) -> list[str]:
     return [printable(name) for name in names]
 
 
+def observable_text(terms: Observable, most: int) -> str:
+    """Return the first terms of an observable as a sum, such as `0.5 Z3 Z4 - 1 X0`, and the number of the others."""
+    shown = [
+        " ".join(["-" if coefficient < 0 else "+", f"{abs(coefficient):.12g}", *map("{}{}".format, letters, qubits)])
+        for letters, qubits, coefficient in terms[:most]
+    ]
+    rest = [f"+ {counted(len(terms) - most, 'more term')}"] if len(terms) > most else []
+    return " ".join(shown + rest).removeprefix("+ ") or "0"
+
+
 def result_texts(schedule: Schedule) -> list[str]:
     """Return a line for each result that the circuit asks for, with the physical qubits that hold the answer."""
     lines = []
     for result in schedule.results:
         factors = " @ ".join(factor if isinstance(factor, str) else "hermitian" for factor in result.observable)
         asked = " ".join(filter(None, [result.kind, factors, ", ".join(result.states)]))
-        lines.append(f"result: {asked} on physical qubits {[schedule.final_layout[q] for q in result.qubits]}")
+        where = f" on physical qubits {[schedule.final_layout[q] for q in result.qubits]}"
+        lines.append(f"result: {asked}{', which is not kept' if schedule.keep == OBSERVABLES else where}")
     return lines
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from qir._ir.circuit import flattened
+from qir._ir.experiment import caveat
 from qir._ir.schedule import Schedule
 from qir.backends._labels import counted, printable, real_time
 from qir.backends._timeline import waits
@@ -59,6 +60,10 @@ def headline(schedule: Schedule) -> str:
     gates = counted(schedule.cx_count, "two-qubit gate") if schedule.basis else f"{schedule.cx_count:,} CX"
     duration = f" ({span(schedule, schedule.depth)})" if is_timed(schedule) else ""
     return f"{swaps}{gates}, depth {schedule.depth:,}{duration}"
+
+
+def caveat_of(schedule: Schedule) -> str:
+    return caveat(schedule.keep, schedule.error_bound)
 
 
 def _tells_swaps(schedule: Schedule) -> bool:

@@ -9,6 +9,7 @@ import attrs
 
 from qir._ir.circuit import Operation
 from qir._ir.errors import NOWHERE, Location
+from qir._ir.experiment import OBSERVABLES
 from qir._ir.library import is_added_swap
 from qir._ir.schedule import Schedule
 from qir.backends._exchanges import Exchange, exchanges, kept_gates
@@ -64,6 +65,8 @@ class Wires:
         found = exchanges(schedule)
         self.is_followed = found is not None
         self._final = occupants(schedule.final_layout, schedule.device.num_qubits)
+        if schedule.keep == OBSERVABLES:  # No qubit need end as the source's does.
+            self._final = [MIXED] * len(self._final)
         if found is None:
             self._infer()
         else:
@@ -173,5 +176,6 @@ class Wires:
         depth = self._schedule.depth
         for q, stays in self.stays.items():
             if stays[-1].logical != self._final[q]:
-                self.marks.append(Mark(depth, q, stays[-1].logical, self._final[q], NOWHERE))
+                if self._final[q] != MIXED:
+                    self.marks.append(Mark(depth, q, stays[-1].logical, self._final[q], NOWHERE))
                 stays.append(Stay(depth, depth, self._final[q]))

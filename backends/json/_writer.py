@@ -7,15 +7,16 @@ from collections.abc import Iterable
 from typing import Any
 
 from qir._ir.angles import Angle, Formula, Symbol
-from qir._ir.circuit import Gate, Operation, Register, flattened
+from qir._ir.circuit import Gate, Operation, Register
 from qir._ir.conditions import Comparison, Condition
-from qir._ir.device_json import device_to_json, device_version
+from qir._ir.device_json import device_to_json
 from qir._ir.errors import QirError
-from qir._ir.library import NEWER_GATES
+from qir._ir.experiment import OPERATOR, Observable, PauliTerm
 from qir._ir.physical import Step
 from qir._ir.results import Result
 from qir._ir.schedule import Schedule
 from qir._ir.schedule_format import FIGURES, FORMAT, LABELS
+from qir.backends.json._versions import hints, oldest_version
 
 _encode = json.JSONEncoder(allow_nan=False).encode
 
@@ -30,8 +31,6 @@ def emit(schedule: Schedule) -> str:
     ]
     idle = (f'{{"qubit": {q}, {_times(start, end - start, cycle)}}}' for q, start, end in schedule.idle_periods())
     values = {
-        "format": FORMAT,
-        "version": _version(schedule),
         **{key: getattr(schedule, key) for key in LABELS},
         **{key: int(getattr(schedule, key)) for key in ("seed", *FIGURES)},
         "cycle_ns": cycle,
@@ -52,39 +51,25 @@ def emit(schedule: Schedule) -> str:
         values["spare_layout"] = schedule.spare_layout
     if schedule.results:
         values["results"] = [_result(result) for result in schedule.results]
+    if schedule.keep != OPERATOR or schedule.error_bound:
+        values = {"keep": schedule.keep, "error_bound": float(schedule.error_bound), **values}
+    long_lists = {"observables": list(map(_observable, schedule.observables)), "history": history}
+    long_lists = {key: items for key, items in long_lists.items() if items}
+    version = oldest_version(schedule, [*values, *long_lists], writer.gates)
     device = (f"{_encode(key)}: {_encode(value)}" for key, value in device_to_json(schedule.device).items())
     members = [
-        *(f'"{key}": {_encode(value)}' for key, value in values.items()),
+        *(f'"{key}": {_encode(value)}' for key, value in {"format": FORMAT, "version": version, **values}.items()),
         f'"device": {_one_a_line("{}", device)}',
         f'"opaque_gates": {_one_a_line("[]", (_encode(_opaque(gate)) for gate, _ in writer.opaque))}',
         f'"operations": {_one_a_line("[]", operations)}',
         f'"idle_periods": {_one_a_line("[]", idle)}',
-        *([f'"history": {_one_a_line("[]", history)}'] if history else []),
+        *(f'"{key}": {_one_a_line("[]", items)}' for key, items in long_lists.items()),
     ]
     return "{\n  " + ",\n  ".join(members) + "\n}\n"
 
 
-def _version(schedule: Schedule) -> int:
-    """Return the oldest version of the format that can hold the schedule."""
-    if schedule.basis or schedule.results or schedule._history or schedule._spare_layout is not None:
-        return 2
-    gates = (op.gate for op in flattened(timed.operation for timed in schedule.operations))
-    return 2 if any(map(_is_newer, gates)) else device_version(schedule.device)
-
-
-def _is_newer(gate: Gate) -> bool:
-    """Tell whether version 1 lacks a gate, as it does measure_2."""
-    if gate.value:
-        return True
-    return (
-        gate.name in NEWER_GATES if gate.is_standard else gate.kind in ("measure", "reset") and gate.name != gate.kind
-    )
-
-
 def _step(step: Step, writer: _Operations) -> str:
-    hints = {"options": step.options, "values": dict(step.values), "order": step.order, "runs": step.runs}
-    hints["rules"] = [rule._asdict() for rule in step.rules]
-    text = _encode({"step": step.name, "proof": step.proof} | {key: hint for key, hint in hints.items() if hint})
+    text = _encode({"step": step.name, "proof": step.proof} | hints(step))
     if step.result is None:
         return text
     circuit = step.result
@@ -100,10 +85,11 @@ class _Operations:
     def __init__(self, file: str) -> None:
         self.file = file
         self.opaque: dict[tuple[Gate, int], int] = {}
-        self._gates: dict[int, str] = {}
+        self.gates: list[Gate] = []
+        self._texts: dict[int, str] = {}
 
     def members(self, op: Operation) -> str:
-        gate = self._gates.get(id(op.gate)) or self._gates.setdefault(id(op.gate), self._gate(op.gate))
+        gate = self._texts.get(id(op.gate)) or self._texts.setdefault(id(op.gate), self._gate(op.gate))
         text = f'{gate}, "qubits": [{", ".join(map(str, op.qubits))}]'
         if op.params:
             text += (
@@ -126,6 +112,7 @@ class _Operations:
         return "[" + ", ".join([f"{{{self.members(op)}}}" for op in body]) + "]"
 
     def _gate(self, gate: Gate) -> str:
+        self.gates.append(gate)
         name = f'"gate": {_encode(gate.name)}'
         if gate.is_opaque:
             return f'{name}, "opaque": {self.opaque.setdefault((gate, id(gate.matrix)), len(self.opaque))}'
@@ -177,6 +164,10 @@ def _opaque(gate: Gate) -> dict[str, Any]:
 
 def _matrix(rows: Iterable[Iterable[complex]]) -> list[list[list[float]]]:
     return [[[float(z.real), float(z.imag)] for z in row] for row in rows]
+
+
+def _observable(terms: Observable) -> str:
+    return _encode([PauliTerm(letters, tuple(map(int, on)), float(c))._asdict() for letters, on, c in terms])
 
 
 def _result(result: Result) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib.resources import files
 from string import Template
 from typing import Any
@@ -11,10 +11,11 @@ from typing import Any
 import attrs
 
 from qir._ir.errors import Location
+from qir._ir.experiment import OBSERVABLES
 from qir._ir.library import is_added_swap
 from qir._ir.schedule import Schedule
-from qir.backends._labels import logical_names, markup_safe, printable, title
-from qir.backends._summary import figures, is_timed, settings, span
+from qir.backends._labels import logical_names, markup_safe, observable_text, printable, title
+from qir.backends._summary import caveat_of, figures, is_timed, settings, span
 from qir.backends._timeline import MIXED, critical_path, is_padding, lanes, longest, waits
 from qir.backends._wires import Wires
 from qir.backends.pictures._colours import colour_in_the_dark, colour_of
@@ -32,13 +33,13 @@ def emit(schedule: Schedule) -> str:
         f"<div><dt>{name}</dt><dd><b>{value}</b><small>{note}</small></dd></div>"
         for name, value, note in figures(schedule, with_waits=True)
     )
-    places = zip(logical_names(schedule), schedule.initial_layout, schedule.final_layout, strict=True)
-    layouts = (f"<tr><td>{markup_safe(name)}</td><td>{first}</td><td>{last}</td></tr>" for name, first, last in places)
     return Template(_asset("page.html")).substitute(
         title=markup_safe(title(schedule)),
         settings=markup_safe(settings(schedule)),
         figures="\n".join(cards),
-        layouts="\n".join(layouts),
+        caveat=caveat_of(schedule),
+        layouts="\n".join(_layouts(schedule)),
+        observables="\n".join(_observables(schedule)),
         waits="\n".join(_waits(schedule)),
         notes=" ".join(notes(schedule, wires)),
         device=device_picture(schedule.device, captioned=False),
@@ -51,6 +52,27 @@ def emit(schedule: Schedule) -> str:
 
 def _asset(name: str) -> str:
     return files("qir.backends.pictures").joinpath(name).read_text(encoding="utf-8")
+
+
+def _layouts(schedule: Schedule) -> Iterator[str]:
+    layouts = {"Starts on": schedule.initial_layout, "Ends on": schedule.final_layout}
+    if schedule.keep == OBSERVABLES:
+        del layouts["Ends on"]
+    yield f"<summary>Initial{' and final' * (len(layouts) > 1)} layout</summary>"
+    yield f'<table id="layouts">{_row(["Logical qubit", *layouts], "th")}'
+    yield from map(_row, zip(map(markup_safe, logical_names(schedule)), *layouts.values(), strict=True))
+    yield "</table>"
+
+
+def _observables(schedule: Schedule) -> Iterator[str]:
+    if schedule.observables:
+        yield '<details><summary>Observables, on physical qubits</summary><ol id="observables">'
+        yield from (f"<li>{observable_text(terms, len(terms))}</li>" for terms in schedule.observables)
+        yield "</ol></details>"
+
+
+def _row(cells: Iterable[object], tag: str = "td") -> str:
+    return f"<tr>{''.join(f'<{tag}>{cell}</{tag}>' for cell in cells)}</tr>"
 
 
 def _waits(schedule: Schedule) -> Iterator[str]:
@@ -93,6 +115,7 @@ def _data(schedule: Schedule, wires: Wires) -> dict[str, Any]:
         "colours": {"light": list(map(colour_of, logicals)), "dark": list(map(colour_in_the_dark, logicals))},
         "stays": [[attrs.astuple(stay) for stay in stays] for stays in wires.stays.values()],
         "crossings": wires.crossings,
+        "hasFinalLayout": schedule.keep != OBSERVABLES,
         "isFollowed": wires.is_followed,
         "criticalPath": [drawn_as[index] for index in critical_path(schedule.operations) if index in drawn_as],
         "words": list(words),

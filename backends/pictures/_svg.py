@@ -9,8 +9,8 @@ from qir._ir.device import Device
 from qir._ir.library import is_added_swap
 from qir._ir.provenance import SPARE
 from qir._ir.schedule import Schedule, TimedOperation
-from qir.backends._labels import logical_names, markup_safe, real_time, shortened, title
-from qir.backends._summary import headline, is_timed, span
+from qir.backends._labels import counted, logical_names, markup_safe, observable_text, real_time, shortened, title
+from qir.backends._summary import caveat_of, headline, is_timed, span
 from qir.backends._timeline import MIXED, critical_path, lanes, longest, waits
 from qir.backends._wires import Wires
 from qir.backends.pictures._colours import CRITICAL, FAINT, INK, RULE, colour_of
@@ -24,6 +24,9 @@ _LINE = 16
 _CHARACTER = 6.2
 _SMALL_CHARACTER = 4.4
 _MOST_IN_NOTEBOOK = 5000
+_MOST_OBSERVABLES = 5
+_MOST_TERMS = 5
+_LONGEST_OBSERVABLE = 150
 
 
 def emit(schedule: Schedule) -> str:
@@ -60,10 +63,12 @@ class _Timeline:
         name, figures = shortened(title(schedule), 120), headline(schedule)
         if not self._is_whole:
             figures += f"; the first {len(self._shown):,} operations are shown, and the html format has all"
+        if caveat := caveat_of(schedule):
+            figures += f". {caveat}"
         drawn = ((i, schedule.operations[i].operation) for i in self._shown)
         gates = [i for i, op in drawn if op.qubits and not is_added_swap(op)]
         boxes = (self._gate(i, i in on_path) for i in gates if schedule.operations[i].operation.gate.kind != "barrier")
-        remarks = [self._idle_time(), *notes(schedule, self._wires)]
+        remarks = [self._idle_time(), *notes(schedule, self._wires), *_observables(schedule)]
         parts = [
             f'<text x="14" y="24" font-size="14" font-weight="600" fill="{INK}">{markup_safe(name)}</text>',
             f'<text x="14" y="42" font-size="12" fill="{FAINT}">{figures}</text>',
@@ -189,6 +194,16 @@ class _Timeline:
             f'<rect x="292" y="-7" width="24" height="14" rx="4" fill="{CRITICAL}" opacity=".65"/>'
             '<text x="323" y="4">critical path</text></g>'
         )
+
+
+def _observables(schedule: Schedule) -> Iterator[str]:
+    observables = schedule.observables
+    texts = [observable_text(terms, _MOST_TERMS) for terms in observables[:_MOST_OBSERVABLES]]
+    for number, text in enumerate(texts, 1):
+        yield f"Observable {number}, on physical qubits: {shortened(text, _LONGEST_OBSERVABLE)}"
+    is_cut = any(len(text) > _LONGEST_OBSERVABLE for text in texts) or len(texts) < len(observables)
+    if is_cut or any(len(terms) > _MOST_TERMS for terms in observables):
+        yield f"A picture has no room for more; the json format holds {counted(len(observables), 'observable')} whole."
 
 
 def _cut(text: str, room: int) -> str:

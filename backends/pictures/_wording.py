@@ -10,6 +10,7 @@ from qir._ir.circuit import Control, Operation, element_names
 from qir._ir.conditions import Comparison, Logic
 from qir._ir.device import one_qubit_sites
 from qir._ir.errors import NOWHERE
+from qir._ir.experiment import OBSERVABLES
 from qir._ir.library import is_added_swap
 from qir._ir.provenance import SPARE
 from qir._ir.schedule import Schedule
@@ -25,6 +26,8 @@ _MOST_RESULTS = 5
 
 def notes(schedule: Schedule, wires: Wires) -> Iterator[str]:
     """Yield a sentence for each way in which this schedule's wires differ from the plain case."""
+    if schedule.keep == OBSERVABLES:
+        yield "There is no final layout: only the observables say what to read at the end."
     if not wires.is_followed:
         yield "Grey: the gates have been rewritten, so that a wire there need not hold one logical qubit."
     elif schedule.basis and wires.crossings:

@@ -13,7 +13,7 @@ class Details {
   real(cycles) { return this.schedule.cycleNs ? ` (${realTime(cycles * this.schedule.cycleNs)})` : ""; }
 
   showDevice(time, followed) {
-    const { schedule } = this, cycle = Math.floor(time), isOver = cycle >= schedule.depth;
+    const { schedule } = this, cycle = Math.floor(time), isOver = cycle >= schedule.depth && schedule.hasFinalLayout;
     element("cycle").textContent = `cycle ${cycle}${this.real(cycle)}${isOver ? ", final layout" : ""}`;
     for (const path of document.querySelectorAll("path.busy")) path.classList.remove("busy");
     schedule.rows.forEach((qubit, row) => {

@@ -3,13 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from textwrap import wrap
 
 from qir._ir.circuit import Operation, element_names, flattened
+from qir._ir.experiment import OBSERVABLES
 from qir._ir.library import is_added_swap
 from qir._ir.provenance import SPARE
 from qir._ir.schedule import Schedule, TimedOperation
-from qir.backends._labels import logical_names, printable, real_time, result_texts, shortened, title
-from qir.backends._summary import figures, headline, is_timed, settings
+from qir.backends._labels import (
+    counted,
+    logical_names,
+    observable_text,
+    printable,
+    real_time,
+    result_texts,
+    shortened,
+    title,
+)
+from qir.backends._summary import caveat_of, figures, headline, is_timed, settings
 from qir.backends._timeline import MIXED, longest, used_qubits, waits
 from qir.backends._wires import Wires
 from qir.backends.qasm._qasm3_conditions import Conditions
@@ -19,6 +30,8 @@ _LONGEST_NAME = 16
 _MOST_TABLE_LINES = 5000
 _MOST_IDLE_PERIODS = 20
 _MOST_ASSIGNMENTS = 20
+_MOST_OBSERVABLES = 20
+_MOST_TERMS = 20
 _SCREENFUL = 50
 _LEGEND = (
     "PDPT: a row for each physical qubit in use, with the logical qubit that it holds at that point.",
@@ -30,12 +43,14 @@ Column = list[TimedOperation]
 
 
 def emit(schedule: Schedule) -> str:
-    lines = [title(schedule), settings(schedule), "", *_figures(schedule), "", *_layouts(schedule)]
+    caveat = wrap(caveat_of(schedule), _WIDTH)
+    lines = [title(schedule), settings(schedule), *caveat, "", *_figures(schedule), "", *_layouts(schedule)]
+    lines += _observables(schedule)
     if is_timed(schedule):
         lines += _idle_periods(schedule)
     lines += ["", *_table(schedule), *_off_the_table(schedule)]
     if len(lines) > _SCREENFUL:  # The summary has scrolled away.
-        lines += ["", headline(schedule)]
+        lines += ["", headline(schedule), *caveat]
     return "\n".join([*lines, ""])
 
 
@@ -56,7 +71,19 @@ def _layouts(schedule: Schedule) -> list[str]:
         lines += [
             f"{'' if i else label:16}{' '.join(entries[i : i + step])}".rstrip() for i in range(0, len(entries), step)
         ]
+        if schedule.keep == OBSERVABLES:
+            return [*lines, f"{'Final layout':16}none: read the observables below"]
     return lines
+
+
+def _observables(schedule: Schedule) -> list[str]:
+    observables, lines = schedule.observables, []
+    for number, terms in enumerate(observables[:_MOST_OBSERVABLES], 1):
+        text = observable_text(terms, _MOST_TERMS)
+        lines += wrap(text, _WIDTH, initial_indent=f"{number:>4}: ", subsequent_indent=" " * 6)
+    if len(observables) > _MOST_OBSERVABLES or any(len(terms) > _MOST_TERMS for terms in observables):
+        lines.append(f"  The list is cut short; the json format holds {counted(len(observables), 'observable')} whole.")
+    return ["", "Observables, on physical qubits", *lines] if lines else []
 
 
 def _idle_periods(schedule: Schedule) -> list[str]:

@@ -11,6 +11,7 @@ from qir._ir.circuit import Register
 from qir._ir.device import Device
 from qir._ir.device_json import device_from_json
 from qir._ir.errors import Location, QirError
+from qir._ir.experiment import KEEPS, OBSERVABLES, OPERATOR
 from qir._ir.json_checks import (
     JsonError,
     each,
@@ -19,13 +20,15 @@ from qir._ir.json_checks import (
     integer,
     members,
     number,
+    one_of,
     shown,
     string,
 )
 from qir._ir.schedule import Schedule
-from qir._ir.schedule_format import FIGURES, FORMAT, LABELS, SINCE_VERSION_2, VERSION
+from qir._ir.schedule_format import FIGURES, FORMAT, KEYS_SINCE, LABELS, VERSION
 from qir.grammar._json_text import interpreted
 from qir.grammar.schedules._history import bound_parameters, read_step
+from qir.grammar.schedules._observables import read_observables
 from qir.grammar.schedules._operations import TIMES, OperationReader, count, opaque_gate
 from qir.grammar.schedules._results import read_result
 
@@ -59,21 +62,28 @@ def _schedule(data: Any) -> Schedule:
         raise JsonError(
             f'this is not a schedule file: it lacks "format": "{FORMAT}"', hint="the json format writes one"
         )
-    field(data, "version", _version)
-    members(data, _REQUIRED, _ALLOWED if data.get("version") == 1 else _ALLOWED.union(SINCE_VERSION_2))
+    version = field(data, "version", _version, VERSION)
+    members(data, _REQUIRED, _ALLOWED.union(*KEYS_SINCE.values()))
+    for since, keys in KEYS_SINCE.items():
+        if version < since and (early := [key for key in keys if key in data]):
+            raise JsonError(
+                f"this key needs version {since} of the format, and the file is in version {version}", early[0]
+            )
     device = field(data, "device", _device)
     bit_registers = field(data, "bit_registers", _registers, ())
     parameters = field(data, "parameters", _parameters, ())
     reading = partial(
         OperationReader,
-        num_qubits=device.num_qubits,
         num_bits=sum(register.size for register in bit_registers),
         opaque=field(data, "opaque_gates", each(opaque_gate), ()),
         file=field(data, "file", string, ""),
-        version=data["version"],
+        version=version,
     )
-    reader = reading(parameters=frozenset(parameters))
-    earlier = reading(parameters=frozenset(bound_parameters(data.get("history")).union(parameters)))
+    reader = reading(num_qubits=device.num_qubits, parameters=frozenset(parameters))
+    # Before its idle qubits are left out, a circuit may be wider than the device.
+    widest = device.num_qubits if version < 3 else max(device.num_qubits, _MOST_IN_REGISTERS)
+    earlier = reading(num_qubits=widest, parameters=frozenset(bound_parameters(data.get("history")).union(parameters)))
+    final_layout = field(data, "final_layout", reader.qubits)
     _check_derived(data, reader)
     plain: dict[str, Any] = {key: field(data, key, string, "") for key in LABELS}
     plain |= {key: field(data, key, count, 0) for key in FIGURES}
@@ -81,7 +91,7 @@ def _schedule(data: Any) -> Schedule:
         device=device,
         operations=field(data, "operations", each(reader.timed)),
         initial_layout=field(data, "initial_layout", reader.qubits),
-        final_layout=field(data, "final_layout", reader.qubits),
+        final_layout=final_layout,
         success_probability=field(data, "success_probability", _probability),
         qubit_registers=field(data, "qubit_registers", _registers, ()),
         bit_registers=bit_registers,
@@ -92,16 +102,22 @@ def _schedule(data: Any) -> Schedule:
         spare_layout=field(data, "spare_layout", reader.qubits),
         history=field(data, "history", each(lambda step: read_step(step, earlier)), ()),
         results=field(data, "results", each(lambda result: read_result(result, len(data["initial_layout"]))), ()),
+        keep=field(data, "keep", one_of(KEEPS), OPERATOR),
+        error_bound=field(data, "error_bound", lambda value: number(value, "a number that is not negative", 0), 0.0),
+        observables=field(data, "observables", lambda value: read_observables(value, final_layout), ()),
         **plain,
     )
     _check_layouts(schedule)
+    if schedule.keep == OBSERVABLES and not schedule.observables:
+        raise JsonError("the schedule keeps only its observables, but lists none", "keep")
     return schedule
 
 
-def _version(value: Any) -> None:
-    if integer(1, math.inf, "a version number")(value) > VERSION:
+def _version(value: Any) -> int:
+    if (version := integer(1, math.inf, "a version number")(value)) > VERSION:
         message = f"the file is in version {shown(value)} of the format, and this qir reads up to version {VERSION}"
         raise JsonError(message, hint="upgrade qir-scheduler")
+    return version
 
 
 def _device(value: Any) -> Device:

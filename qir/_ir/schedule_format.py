@@ -2,7 +2,21 @@
 
 FORMAT = "qir-schedule"
 MARK = f'"{FORMAT}"'.encode()  # A file that begins with this may have any size, since we write such files.
-VERSION = 2  # The newest. A schedule is written in the oldest version that can hold it.
+VERSION = 3  # The newest. A schedule is written in the oldest version that can hold it.
 LABELS = ("name", "strategy", "objective", "effort")
 FIGURES = ("swaps", "swaps_bound", "depth", "depth_bound", "cx_count", "cx_depth")
-SINCE_VERSION_2 = ("basis", "spare_layout", "history", "results")
+KEYS_SINCE = {2: ("basis", "spare_layout", "history", "results"), 3: ("keep", "error_bound", "observables")}
+
+# What released readers know. These lists never change, so whatever is added to qir needs a later version.
+GATES_OF_VERSION_1 = frozenset(
+    (
+        *("u3", "u", "u2", "u1", "p", "id", "u0", "x", "y", "z", "h", "s", "sdg", "t", "tdg", "rx", "ry", "rz", "sx"),
+        *("sxdg", "cx", "cy", "cz", "ch", "cu1", "cp", "csx", "crz", "cry", "crx", "cu3", "cu", "rzz", "rxx", "ryy"),
+        *("rzx", "swap", "iswap", "ecr", "ccx", "cswap"),
+    )
+)
+GATES_OF_VERSION_2 = GATES_OF_VERSION_1 | {"prx", "xx_plus_yy"}
+PROOFS_OF_VERSION_2 = frozenset(
+    ("new source", "lowering", "routing", "rewriting", "translation", "binding", "either", "unproved", "release")
+)
+HINTS_OF_VERSION_2 = frozenset(("options", "values", "order", "runs", "rules"))

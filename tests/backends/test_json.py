@@ -150,8 +150,8 @@ def test_a_file_that_another_tool_has_rewritten_loads_the_same():
 
 
 def test_a_newer_version_is_refused_before_its_new_keys_are():
-    message = refusal('{"format": "qir-schedule", "novelty": 1,\n"version": 3}')
-    assert "saved.json:2" in message and "version 3" in message and "upgrade" in message
+    message = refusal('{"format": "qir-schedule", "novelty": 1,\n"version": 4}')
+    assert "saved.json:2" in message and "version 4" in message and "upgrade" in message
 
 
 @pytest.mark.parametrize(
