@@ -14,12 +14,12 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 import qir
-from qir._algebra.token_swapping import token_swaps
 from qir._ir.circuit import Circuit
 from qir._ir.device import Device, Edge
 from qir._ir.library import is_added_swap
 from qir._ir.route import Layout
 from qir._ir.schedule import Schedule
+from qir._ir.token_swapping import token_swaps
 from qir._ir.walks import depth_first, neighbour_lists
 from qir._ir.well_formed import vouched
 from qir.plugins.qiskit._skeleton import JUMPS, coupled_pairs, skeleton
