@@ -13,9 +13,10 @@ from qir._ir.basis import Basis
 from qir._ir.circuit import Control, Operation, flattened
 from qir._ir.physical import TRANSLATION, PhysicalCircuit, Step, changed
 from qir._ir.routed import Request
-from qir.passes.physical.native.chip import Chip
 from qir.passes.physical.native.gathering import Gathering
 from qir.passes.physical.native.joints import Joints
+from qir.passes.physical.native.native_gates import NativeGates
+from qir.passes.physical.native.steps import ENTANGLERS
 from qir.passes.physical.native.turns import total_phase
 from qir.passes.physical.native.wiring import Wiring
 
@@ -46,13 +47,13 @@ def translated(
 
 class _Translator:
     def __init__(self, basis: Basis, commute: bool) -> None:
-        self._chip, self._commute = Chip(basis, self._inside), commute
+        self._gates, self._commute = NativeGates(basis, self._inside), commute
 
     def translated(self, operations: Sequence[Operation]) -> tuple[tuple[Operation, ...], list[Angle]]:
         """Return native operations, and the phases that they leave over. Native ones stay unless something is saved."""
-        chip, phases = self._chip, list[Angle]()
-        gathering, joints, wiring = Gathering(chip, phases), Joints(phases), Wiring(chip, phases, self._commute)
-        gathering.take(chip.detoured(operations))
+        gates, phases = self._gates, list[Angle]()
+        gathering, joints, wiring = Gathering(gates, phases), Joints(phases), Wiring(gates, phases, self._commute)
+        gathering.take(gates.detoured(operations))
         joints.take(gathering.drained())
         joints.end(gathering.runs)
         wiring.take(joints.joints)
@@ -65,13 +66,13 @@ class _Translator:
         body, otherwise = (self.translated(part)[0] for part in (control.body, control.otherwise))
         # The block must still span its qubits, where their gates have cancelled too.
         idle = set(op.qubits).difference(*(inner.qubits for inner in body + otherwise))
-        body += tuple([self._chip.identity(q, op) for q in sorted(idle)])
+        body += tuple([self._gates.identity(q, op) for q in sorted(idle)])
         return attrs.evolve(op, control=Control(control.condition, body, otherwise))
 
     def _can_stay(self, op: Operation) -> bool:
-        if not self._chip.is_native(op):
+        if not self._gates.is_native(op):
             return False
-        is_ranged = op.gate.is_standard and op.name in ("rzz", "rxx")
+        is_ranged = op.gate.is_standard and op.gate.is_rotation and op.name in ENTANGLERS
         return not is_ranged or (not isinstance(op.params[0], Symbolic) and 0 < op.params[0] <= QUARTER)
 
 

@@ -8,8 +8,8 @@ from functools import lru_cache
 from qir._algebra.kak import kak
 from qir._algebra.matrices import Signature, product, traits
 from qir._ir.angles import Symbolic
+from qir._ir.device_faults import ENTANGLERS
 
-_LIKE_CX = frozenset({"cx", "cz", "ecr"})
 _WITH_AN_ANGLE = frozenset({"rzz", "rxx"})
 _SAME_ANGLE = 1e-9
 
@@ -30,7 +30,7 @@ def _in_other_gates(run: Signature, basis: frozenset[str]) -> tuple[int, int]:
     matrix, swapped = product(run), alone + added
     if matrix is None:
         return alone, added
-    ways = [] if basis.isdisjoint(_LIKE_CX) else [(alone, swapped)]
+    ways = [] if basis.isdisjoint(ENTANGLERS) else [(alone, swapped)]
     if "iswap" in basis:
         ways.append((_iswaps(alone, swapped), _iswaps(swapped, alone)))
         if len(ways) > 1:

@@ -85,18 +85,18 @@ def device_from_json(data: Any, embedded: bool = False) -> Device:
     _check_version(root)
     root.check_keys(_KEYS + _KEYS_SINCE_2, _NOTES)
     count = root.require("qubits").integer("a number of qubits", 1, MOST_QUBITS)
-    chip = _Chip(count, [read_edge(node, count) for node in root.require("edges").elements()], embedded)
+    sites = _Sites(count, [read_edge(node, count) for node in root.require("edges").elements()], embedded)
     return Device(
         count,
-        chip.edges,
+        sites.edges,
         name=root.get("name").text(),
         directed=root.get("directed").flag(),
         dead_qubits=[read_qubit(node, count) for node in root.get("dead_qubits").elements()],
-        dead_edges=[chip.known_edge(node) for node in root.get("dead_edges").elements()],
+        dead_edges=[sites.known_edge(node) for node in root.get("dead_edges").elements()],
         exclusive_neighbours=root.get("exclusive_neighbours").flag(),
-        crosstalk=[map(chip.known_edge, node.pair("two edges")) for node in root.get("crosstalk").elements()],
+        crosstalk=[map(sites.known_edge, node.pair("two edges")) for node in root.get("crosstalk").elements()],
         dt_ns=_cycle(root.get("dt_ns")),
-        gates=_gates(root.get("gates"), chip),
+        gates=_gates(root.get("gates"), sites),
         coherence=_coherence(root.get("coherence"), count),
         coordinates=read_coordinates(root.get("coordinates"), count),
         only_on=_only_on(root.get("only_on"), count),
@@ -162,7 +162,7 @@ def _time(node: Node) -> float | None:
     return node.optional_number("a time in nanoseconds that is not negative", 0, LONGEST_NS)
 
 
-class _Chip:
+class _Sites:
     """The qubits and edges that the rest of the file may name."""
 
     def __init__(self, count: int, edges: list[Edge], is_trusted: bool) -> None:
@@ -181,21 +181,21 @@ class _Chip:
         qubits = node.elements() if isinstance(node.value, list | tuple) else [node]
         return self.known_edge(node) if len(qubits) == 2 else tuple(read_qubit(q, self.count) for q in qubits)
 
-    def sites(self, width: int) -> list[tuple[int, ...]]:
+    def of_width(self, width: int) -> list[tuple[int, ...]]:
         if width == 1:
             return [(q,) for q in range(self.count)]
         return [edge for edge in dict.fromkeys(self.edges) if edge[0] != edge[1]]
 
 
-def _gates(node: Node, chip: _Chip) -> list[GateCalibration]:
+def _gates(node: Node, sites: _Sites) -> list[GateCalibration]:
     """Read the calibrations. An entry without "qubits" fills in whatever the entries with them leave out."""
     exact: dict[tuple[str, tuple[int, ...]], GateCalibration] = {}
     defaults: dict[tuple[str, int], GateCalibration] = {}
     for entry in node.elements():
         entry.check_keys(("name", "qubits", "on", "duration_ns", "error"), _NOTES)
-        name = entry.require("name").text() if chip.is_trusted else _gate_name(entry.require("name"))
+        name = entry.require("name").text() if sites.is_trusted else _gate_name(entry.require("name"))
         where = entry.get("qubits")
-        site = () if where.value is None else chip.site(where)
+        site = () if where.value is None else sites.site(where)
         gate = GateCalibration(name, site, _time(entry.get("duration_ns")), read_error(entry.get("error")))
         if where.value is None:
             first = defaults.setdefault((name, _width(entry, name)), gate)
@@ -204,7 +204,7 @@ def _gates(node: Node, chip: _Chip) -> list[GateCalibration]:
         if first != gate:
             raise entry.error(f"{name} is given twice for the same qubits, with different values")
     for (name, width), default in defaults.items():
-        for site in chip.sites(width):
+        for site in sites.of_width(width):
             # An entry for one direction of an edge also holds for the other.
             given = exact.get((name, site)) or exact.get((name, site[::-1])) or default
             exact[name, site] = attrs.evolve(given, qubits=site)

@@ -11,13 +11,13 @@ from qir._verify._failure import CONNECTIVITY, broken, physical
 
 def check_connectivity(operations: Iterable[Operation], device: Device) -> None:
     """Check every operation, those inside conditional blocks too."""
-    chip = _Chip(device)
+    connectivity = _Connectivity(device)
     for op in flattened(operations):
-        if fault := chip.fault(op):
+        if fault := connectivity.fault(op):
             raise broken(CONNECTIVITY, f"{physical(op)} {fault}", op.location)
 
 
-class _Chip:
+class _Connectivity:
     def __init__(self, device: Device) -> None:
         self._qubits = frozenset(range(device.num_qubits))
         self._dead = frozenset(device.dead_qubits)

@@ -18,9 +18,9 @@ from qir.passes.physical.native.steps import (
     LOCAL,
     TURN,
     Edge,
+    PairStep,
+    PairSteps,
     Piece,
-    Step,
-    Steps,
     compact,
     gate_count,
     matrix_of,
@@ -74,8 +74,8 @@ def _by_matrix(block: Piece, edge: Edge, known: Native | None, source: Operation
 
 @lru_cache(maxsize=1 << 12)
 def _decomposed(
-    shape: Steps, angles: tuple[Angle, ...], edge: Edge, to_beat: int, noise: float
-) -> tuple[Steps, list[Angle], float] | None:
+    shape: PairSteps, angles: tuple[Angle, ...], edge: Edge, to_beat: int, noise: float
+) -> tuple[PairSteps, list[Angle], float] | None:
     """Return native steps, their angles and a phase by the KAK decomposition, unless that plainly gains nothing."""
     matrix = matrix_of(shape, angles)
     if to_beat <= MOST_GATES and not any(entangler.swaps for entangler, _ in edge) and needs_three_cx(matrix):
@@ -87,7 +87,7 @@ def _decomposed(
     return None if core is None else (compact([*before, *core.steps, *after]), values, phase)
 
 
-def _with_cliffords(steps: Iterable[Step], angles: Sequence[Angle]) -> Steps:
+def _with_cliffords(steps: Iterable[PairStep], angles: Sequence[Angle]) -> PairSteps:
     """Replace each turn by a multiple of pi/2 with its Clifford."""
     counts = list(map(quarter_turns, angles))
     return compact(
@@ -130,7 +130,7 @@ def _short_spans(start: int, stop: int) -> list[tuple[int, int]]:
 
 
 def _piece(block: Piece, start: int, stop: int) -> Piece:
-    steps, turns = list[Step](), []
+    steps, turns = list[PairStep](), []
     for kind, side, value in block.steps[start:stop]:
         if kind == TURN:
             turns.append(block.turns[value])

@@ -10,10 +10,10 @@ from qir._algebra.local_cliffords import RZ, THEN
 from qir._ir.angles import Angle
 from qir._ir.circuit import Operation
 from qir.passes.physical.native.blocks import MOST_STEPS, Native, translated
-from qir.passes.physical.native.chip import Chip
+from qir.passes.physical.native.native_gates import NativeGates
 from qir.passes.physical.native.recipes import CLIFFORD_GATES, Recipe, recipe_of, value
 from qir.passes.physical.native.runs import Run
-from qir.passes.physical.native.steps import LOCAL, TURN, Piece, Step
+from qir.passes.physical.native.steps import LOCAL, TURN, PairStep, Piece
 from qir.passes.physical.native.turns import tamed
 
 
@@ -28,21 +28,21 @@ class Block:
 
     def __init__(self, op: Operation, before: Sequence[Run], below: Sequence[Block | None] = ()) -> None:
         self.qubits, self.sources, self.before, self.below = op.qubits, [op], before, below
-        self.piece: tuple[list[Step], list[tuple[Angle, Operation]]] | None = ([], []) if below else None
+        self.piece: tuple[list[PairStep], list[tuple[Angle, Operation]]] | None = ([], []) if below else None
         self.native: Native | None = None
 
 
 class Gathering:
     """`runs` follow the last block on each qubit."""
 
-    def __init__(self, chip: Chip, phases: list[Angle]) -> None:
-        self._chip, self._phases = chip, phases
+    def __init__(self, gates: NativeGates, phases: list[Angle]) -> None:
+        self._gates, self._phases = gates, phases
         self._latest: dict[int, Block | None] = {}
         self._blocks: dict[Block, None] = {}
         self.runs: defaultdict[int, Run] = defaultdict(Run)
 
     def take(self, operations: Iterable[Operation]) -> None:
-        runs, may_stay = self.runs, self._chip.may_stay
+        runs, may_stay = self.runs, self._gates.may_stay
         for op in operations:
             gate = op.gate
             if (not gate.is_standard or gate.name in may_stay) and self._took_whole(op):
@@ -53,7 +53,7 @@ class Gathering:
                 continue
             recipe = recipe_of(op)
             if recipe is None:
-                raise self._chip.lacks_gate(op)
+                raise self._gates.lacks_gate(op)
             params = op.params and tuple(map(tamed, op.params))
             if recipe.phase:
                 self._phases.append(value(recipe.phase, params))
@@ -72,7 +72,7 @@ class Gathering:
             yield waiting.pop()
 
     def _took_whole(self, op: Operation) -> bool:
-        whole = self._chip.as_it_stands(op)
+        whole = self._gates.as_it_stands(op)
         for kept in whole:
             for q in kept.qubits:
                 self._close(q)
@@ -145,9 +145,9 @@ class Gathering:
         block = self._latest.get(qubit)
         if block is None or block.native or not block.piece:
             return
-        block.native = translated(Piece(*block.piece), self._chip.edge(block.qubits), block.sources[0])
+        block.native = translated(Piece(*block.piece), self._gates.edge(block.qubits), block.sources[0])
         if block.native is None:
-            raise self._chip.lacks_entangler(block.sources[0])
+            raise self._gates.lacks_entangler(block.sources[0])
         if block.native.gates:
             return
         del self._blocks[block]

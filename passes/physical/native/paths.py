@@ -12,7 +12,7 @@ from functools import cache, lru_cache
 from itertools import count
 from typing import NamedTuple
 
-from qir.passes.physical.native.frames import anticommute
+from qir.passes.physical.native.pair_frame import anticommute
 from qir.passes.physical.native.steps import TARGET, Edge, Entangler
 
 # What a move does about the Paulis p on side 0 and q on side 1.
@@ -24,10 +24,12 @@ _KINDS = COUPLE, EXCHANGE, SPIN, COUPLE_AND_SPIN
 
 Locals = tuple[frozenset[int], frozenset[int]]
 _State = tuple[Locals, int]  # With a mask of the rotations done.
-START: Locals = frozenset((4, 8, 12)), frozenset((1, 2, 3))
+START: Locals = frozenset((1, 5, 4)), frozenset((2, 10, 8))
+# Of equal paths the first is taken, going by I, X, Y and Z on side 0 and then on side 1.
+_PAULIS = [first | second for first in (0, 1, 5, 4) for second in (0, 2, 10, 8)]
 
 
-class Task(NamedTuple):
+class PairProblem(NamedTuple):
     """Rotations about Paulis, then the Clifford that leaves `target` local. No gate spins the mask `unspun`."""
 
     paulis: tuple[int, ...]
@@ -55,11 +57,11 @@ class Network(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 12)
-def shortest_paths(task: Task, most: int) -> Network | None:
+def shortest_paths(problem: PairProblem, most: int) -> Network | None:
     """Search breadth first. Return None if every path takes more than `most` gates."""
-    search = _Search(task)
+    search = _Search(problem)
     first, done = search.ready(START[0] | START[1], 0)
-    start, goal = (START, done), (task.target, (1 << len(task.paulis)) - 1)
+    start, goal = (START, done), (problem.target, (1 << len(problem.paulis)) - 1)
     layers: list[dict[_State, list[tuple[_State, Move]]]] = [{start: []}]
     while goal not in layers[-1]:
         if len(layers) > most or not layers[-1]:
@@ -76,14 +78,14 @@ def shortest_paths(task: Task, most: int) -> Network | None:
 
 
 class _Search:
-    def __init__(self, task: Task) -> None:
-        self._task = task
-        paulis = task.paulis
+    def __init__(self, problem: PairProblem) -> None:
+        self._problem = problem
+        paulis = problem.paulis
         self._rotations = [
             (index, pauli, sum([1 << i for i in range(index) if anticommute(paulis[i], pauli)]))
             for index, pauli in enumerate(paulis)
         ]
-        self._kinds = sorted({kind for kind in _KINDS for entangler, _ in task.edge if _makes(entangler, kind)})
+        self._kinds = sorted({kind for kind in _KINDS for entangler, _ in problem.edge if _makes(entangler, kind)})
         self._done_at: dict[Locals, list[int]] = {}
 
     def ready(self, paulis: frozenset[int], done: int, barred: int = 0) -> tuple[tuple[int, ...], int]:
@@ -102,11 +104,11 @@ class _Search:
         for state in layer:
             for kind in self._kinds:
                 for p, q, place, both in _neighbours(state[0], kind):
-                    if is_last and place != self._task.target:
+                    if is_last and place != self._problem.target:
                         continue
                     spun, done = tuple[int, ...](), state[1]
                     if kind >= SPIN:
-                        spun, done = self.ready(frozenset([p ^ q]), done, self._task.unspun)
+                        spun, done = self.ready(frozenset([p ^ q]), done, self._problem.unspun)
                     if kind < SPIN or spun:
                         then, done = self.ready(both, done)
                         if all(done & ~sooner for sooner in self._done_at.get(place, ())):
@@ -117,8 +119,8 @@ class _Search:
 @cache
 def _neighbours(place: Locals, kind: int) -> list[tuple[int, int, Locals, frozenset[int]]]:
     found = []
-    for p in sorted(place[0]):
-        for q in sorted(place[1]):
+    for p in sorted(place[0], key=_PAULIS.index):
+        for q in sorted(place[1], key=_PAULIS.index):
             first, second = place if kind == SPIN else (_coupled(place[0], p, q), _coupled(place[1], q, p))
             found.append((p, q, (second, first) if kind == EXCHANGE else (first, second), first | second))
     return found
@@ -143,10 +145,10 @@ _Upright = tuple[frozenset[int], frozenset[int]]
 """For each side, the Paulis that can be on the Z axis at no further cost."""
 
 
-def quietest(task: Task, network: Network, ends: tuple[int, int]) -> list[tuple[Move, Entangler, int]]:
+def quietest(problem: PairProblem, network: Network, ends: tuple[int, int]) -> list[tuple[Move, Entangler, int]]:
     """Return the shortest path with the fewest pulses, and its gates. `ends` must be on the two Z axes at last."""
     serial = count()
-    pulses, upright = _turned(task, network.start[0], network.first, (frozenset([12]), frozenset([3])))
+    pulses, upright = _turned(problem, network.start[0], network.first, (frozenset([4]), frozenset([8])))
     heap: list = [(pulses, 0, next(serial), network.start, upright, ())]
     seen = set()
     while True:
@@ -159,17 +161,19 @@ def quietest(task: Task, network: Network, ends: tuple[int, int]) -> list[tuple[
         if state not in network.moves:
             last = sum([end not in paulis for end, paulis in zip(ends, upright, strict=True)])
             heapq.heappush(heap, (pulses + last, -len(path) - 1, next(serial), None, upright, path))
-        for more, option, following, after in _onward(task, network, state, upright):
+        for more, option, following, after in _onward(problem, network, state, upright):
             heapq.heappush(heap, (pulses + more, -len(path) - 1, next(serial), following, after, (*path, option)))
 
 
-def _onward(task: Task, network: Network, state: _State, upright: _Upright) -> Iterator[tuple]:
+def _onward(problem: PairProblem, network: Network, state: _State, upright: _Upright) -> Iterator[tuple]:
     for move, following in network.moves.get(state, ()):
-        for entangler, side in makers(task.edge, move.kind):
+        for entangler, side in makers(problem.edge, move.kind):
             couples = move.kind != SPIN
             a, first = _through(state[0][0], upright[0], move.p, move.q * couples, entangler.ports[side])
             b, second = _through(state[0][1], upright[1], move.q, move.p * couples, entangler.ports[1 - side])
-            c, after = _turned(task, following[0], move.then, (second, first) if entangler.swaps else (first, second))
+            c, after = _turned(
+                problem, following[0], move.then, (second, first) if entangler.swaps else (first, second)
+            )
             yield a + b + c, (move, entangler, side), following, after
 
 
@@ -180,10 +184,10 @@ def _through(local: frozenset[int], upright: frozenset[int], own: int, other: in
     return upright.isdisjoint(wanted), _coupled(upright & wanted or wanted, own, other)
 
 
-def _turned(task: Task, place: Locals, rotations: tuple[int, ...], upright: _Upright) -> tuple[int, _Upright]:
+def _turned(problem: PairProblem, place: Locals, rotations: tuple[int, ...], upright: _Upright) -> tuple[int, _Upright]:
     pulses = 0
     for index in rotations:
-        pauli = task.paulis[index]
+        pauli = problem.paulis[index]
         side = pauli in place[1]
         pulses += pauli not in upright[side]
         upright = (upright[0], frozenset([pauli])) if side else (frozenset([pauli]), upright[1])

@@ -15,10 +15,9 @@ from qir._ir.angles import Angle, Symbol, Symbolic, substitute, symbols
 from qir._ir.circuit import Gate, Operation, definition
 from qir._ir.errors import QirError
 from qir._ir.library import STANDARD
-from qir.passes.physical.native.steps import ENTANGLERS, FIXED, LOCAL, TURN, Step, Steps, compact, locals_of
+from qir.passes.physical.native.steps import ENTANGLERS, FIXED, LOCAL, TURN, PairStep, PairSteps, compact, locals_of
 from qir.passes.physical.native.turns import NOISE, negated, snapped
 
-_AXES = {"rx": X, "ry": Y, "rz": Z}
 _CX = ENTANGLERS["cx"]
 _LEAST_UNITARY = 1e-6
 
@@ -29,7 +28,7 @@ Linear = tuple[float, tuple[tuple[int, float], ...]]
 class Recipe(NamedTuple):
     """Steps for each side that the gate may have first, the angle of each turn, and the phase that is left."""
 
-    steps: tuple[Steps, Steps]
+    steps: tuple[PairSteps, PairSteps]
     angles: tuple[Linear, ...]
     phase: Linear | None
 
@@ -81,16 +80,16 @@ def without_noise(euler: Euler, noise: float) -> Euler:
     return Euler(theta, snapped(phi, noise), snapped(lam, noise), euler.phase)
 
 
-def euler_steps(euler: Euler, side: int, angles: list[Angle]) -> list[Step]:
+def euler_steps(euler: Euler, side: int, angles: list[Angle]) -> list[PairStep]:
     """Return the steps of a one-qubit gate but for its phase, and add their angles to the list."""
     rotations = (Z, euler.lam), (Y, euler.theta), (Z, euler.phi)
     return [step for axis, angle in rotations for step in _rotation(axis, side, angle, angles)]
 
 
-def kak_steps(found: Kak, noise: float, angles: list[Angle]) -> tuple[list[list[Step]], float]:
+def kak_steps(found: Kak, noise: float, angles: list[Angle]) -> tuple[list[list[PairStep]], float]:
     """Return the steps before, in and after the interaction, and the phase. The angles are added to the list."""
 
-    def outer(gates: Sequence[Euler]) -> list[Step]:
+    def outer(gates: Sequence[Euler]) -> list[PairStep]:
         return [step for side in (0, 1) for step in euler_steps(without_noise(gates[side], noise), side, angles)]
 
     before, inner = outer(found.before), []
@@ -101,7 +100,7 @@ def kak_steps(found: Kak, noise: float, angles: list[Angle]) -> tuple[list[list[
     return [before, inner, outer(found.after)], found.phase + sum(gate.phase for gate in found.before + found.after)
 
 
-def _rotation(axis: int, side: int, angle: Angle, angles: list[Angle]) -> list[Step]:
+def _rotation(axis: int, side: int, angle: Angle, angles: list[Angle]) -> list[PairStep]:
     angles.append(angle)
     return [(LOCAL, side, TO_Z[axis]), (TURN, side, len(angles) - 1), (LOCAL, side, INVERSE[TO_Z[axis]])]
 
@@ -116,14 +115,14 @@ def standard_recipe(name: str) -> Recipe:
     return _recipe(steps, angles, sum(phases, 0.0), gate.params)
 
 
-def _taken_apart(op: Operation, angles: list[Angle], phases: list[Angle]) -> Iterator[Step]:
+def _taken_apart(op: Operation, angles: list[Angle], phases: list[Angle]) -> Iterator[PairStep]:
     name = op.name
     if name == "gphase":
         phases += op.params
     elif name in CLIFFORD_GATES:
         yield LOCAL, op.qubits[0], CLIFFORD_GATES[name]
-    elif name in _AXES:
-        yield from _rotation(_AXES[name], op.qubits[0], op.params[0], angles)
+    elif len(op.gate.pauli) == 1:
+        yield from _rotation(X + "xyz".index(op.gate.pauli), op.qubits[0], op.params[0], angles)
     elif name == "u3":
         theta, phi, lam = op.params
         phases.append((phi + lam) / 2)
@@ -141,7 +140,7 @@ def _is_fixed_entangler(gate: Gate) -> bool:
     return gate.name in ENTANGLERS and not gate.is_rotation
 
 
-def _recipe(steps: Sequence[Step], angles: Sequence[Angle], phase: Angle, params: Sequence[str]) -> Recipe:
+def _recipe(steps: Sequence[PairStep], angles: Sequence[Angle], phase: Angle, params: Sequence[str]) -> Recipe:
     forward, linear_phase = compact(steps), _linear(phase, params)
     backward = tuple([(kind, 1 - side, what) for kind, side, what in forward])
     linear = tuple([_linear(angle, params) for angle in angles])

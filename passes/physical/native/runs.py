@@ -10,7 +10,7 @@ from qir._algebra.local_cliffords import IDENTITY, RZ, THEN, Z_SIGN, Z
 from qir._ir.angles import Angle, Symbolic
 from qir._ir.circuit import Operation
 from qir.passes.physical.native.recipes import euler_steps, without_noise
-from qir.passes.physical.native.steps import LOCAL, Step, entries_of
+from qir.passes.physical.native.steps import LOCAL, PairStep, entries_of
 from qir.passes.physical.native.turns import NOISE, added, is_tiny, negated
 
 MOST_PULSES = 2
@@ -88,7 +88,7 @@ def _add_stretch(run: Run, turns: list[Turn], tail: int, phases: list[Angle]) ->
     _follow(run, euler_steps(euler, 0, angles), angles, turns[0][2])
 
 
-def _follow(run: Run, steps: Iterable[Step], angles: Sequence[Angle], source: Operation) -> None:
+def _follow(run: Run, steps: Iterable[PairStep], angles: Sequence[Angle], source: Operation) -> None:
     for kind, _, value in steps:
         if kind == LOCAL:
             run.tail = THEN[run.tail][value]

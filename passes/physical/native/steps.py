@@ -19,8 +19,8 @@ LOCAL = 0  # A Clifford on one qubit. The value is its number.
 TURN = 1  # An rz. The value is the index of its angle.
 FIXED = 2  # A two-qubit gate with no angle. The value is its Entangler.
 TWIST = 3  # An rzz, run by an Entangler with an angle. The value is a Twist.
-Step = tuple[int, int, Any]
-Steps = tuple[Step, ...]
+PairStep = tuple[int, int, Any]
+PairSteps = tuple[PairStep, ...]
 
 # A port says what may pass a gate on one of its qubits.
 CLOSED = 0  # Nothing.
@@ -62,7 +62,7 @@ class Twist(NamedTuple):
 class Piece(NamedTuple):
     """Steps, with the angle and the source of each turn."""
 
-    steps: Sequence[Step]
+    steps: Sequence[PairStep]
     turns: Sequence[tuple[Angle, Operation]]
 
 
@@ -87,14 +87,14 @@ _ENTRIES: list[Entries] = list(map(tuple, MATRICES.reshape(-1, 4).tolist()))
 _ONE = np.eye(4, dtype=complex)
 
 
-def locals_of(cliffords: Iterable[int], side: int) -> list[Step]:
+def locals_of(cliffords: Iterable[int], side: int) -> list[PairStep]:
     """Return the steps for a Clifford on each qubit of a gate that has this side first."""
     return [(LOCAL, side ^ position, c) for position, c in enumerate(cliffords) if c != IDENTITY]
 
 
-def compact(steps: Iterable[Step]) -> Steps:
+def compact(steps: Iterable[PairStep]) -> PairSteps:
     """Multiply the Cliffords that follow each other on a side."""
-    result: list[Step] = []
+    result: list[PairStep] = []
     waiting = [IDENTITY, IDENTITY]
     for step in steps:
         kind, side, value = step
@@ -109,11 +109,11 @@ def compact(steps: Iterable[Step]) -> Steps:
     return (*result, *locals_of(waiting, 0))
 
 
-def gate_count(steps: Iterable[Step]) -> int:
+def gate_count(steps: Iterable[PairStep]) -> int:
     return sum([kind >= FIXED for kind, _, _ in steps])
 
 
-def acted_on(state: Sequence[complex], steps: Iterable[Step]) -> list[complex]:
+def acted_on(state: Sequence[complex], steps: Iterable[PairStep]) -> list[complex]:
     """Return what the Clifford steps among these make of four amplitudes."""
     p, q, r, s = state
     for kind, side, value in steps:
@@ -137,7 +137,7 @@ def entries_of(turns: Iterable[tuple[int, Any, Operation]], tail: int) -> Entrie
     return _followed(entries, tail)
 
 
-def matrix_of(steps: Iterable[Step], angles: Sequence[Any]) -> np.ndarray:
+def matrix_of(steps: Iterable[PairStep], angles: Sequence[Any]) -> np.ndarray:
     """Return the matrix of steps from the source, whose angles are all numbers."""
     matrix, waiting = _ONE, [_ENTRIES[IDENTITY]] * 2
     for kind, side, value in steps:

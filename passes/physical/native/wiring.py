@@ -31,8 +31,8 @@ from qir._algebra.local_cliffords import (
 )
 from qir._ir.angles import Angle
 from qir._ir.circuit import Operation
-from qir.passes.physical.native.chip import Chip
 from qir.passes.physical.native.joints import END, Joint
+from qir.passes.physical.native.native_gates import NativeGates
 from qir.passes.physical.native.recipes import CLIFFORD_GATES
 from qir.passes.physical.native.runs import MOST_PULSES, Run, fused, pulse_count
 from qir.passes.physical.native.spelling import HoldingWire, Wire
@@ -87,10 +87,10 @@ _TO_WISH = {ANY: IDENTITY, Z: IDENTITY, Z | MINUS: FLIP} | {IMAGE[c][Z]: c for c
 class Wiring:
     """`written` takes the gates, and `phases` what they leave over. Nothing passes a joint unless it `commutes`."""
 
-    def __init__(self, chip: Chip, phases: list[Angle], commutes: bool) -> None:
-        self._chip, self._phases = chip, phases
-        self._commutes = commutes and chip.lets_rotations_pass
-        self._further = set(() if chip.has_views else chip.basis.names).intersection(CLIFFORD_GATES) - _SPELT
+    def __init__(self, gates: NativeGates, phases: list[Angle], commutes: bool) -> None:
+        self._gates, self._phases = gates, phases
+        self._commutes = commutes and gates.lets_rotations_pass
+        self._further = set(() if gates.has_views else gates.basis.names).intersection(CLIFFORD_GATES) - _SPELT
         self._wires = Table(self._wire)
         self.written: list[Operation] = []
 
@@ -104,7 +104,7 @@ class Wiring:
             op, entangler, runs = joints.pop()
             if entangler is None or not commutes:
                 for q, run in zip(op.qubits, runs, strict=True):
-                    run_up_to(wires[q], self._in_view(q, run) if self._chip.has_views else run, CLOSED, op)
+                    run_up_to(wires[q], self._in_view(q, run) if self._gates.has_views else run, CLOSED, op)
                 if op.gate is not END:
                     write(op)
                 continue
@@ -152,12 +152,12 @@ class Wiring:
     def _kept(self, wire: Wire, run: Run) -> bool:
         """Write a run as it stands, if it is one fixed gate such as h that the basis names beside its alphabet."""
         op = run.source
-        if not (op and op.gate.is_standard and op.name in self._further and self._chip.is_native(op)):
+        if not (op and op.gate.is_standard and op.name in self._further and self._gates.is_native(op)):
             return False
         rest = THEN[run.tail][INVERSE[CLIFFORD_GATES[op.name]]]
         if run.turns or rest >= PHASES or Z_SIGN[wire.frame] != 1:
             return False
-        if (wire.angle or wire.frame >= PHASES) and self._chip.alphabet(op.qubits[0]).diagonal is None:
+        if (wire.angle or wire.frame >= PHASES) and self._gates.alphabet(op.qubits[0]).diagonal is None:
             return False  # The waiting rz would cost pulses of its own.
         count, wire.frame = _AFTER_RZ[THEN[wire.frame][rest]]
         wire.finish(count, op)
@@ -188,13 +188,13 @@ class Wiring:
         return frame
 
     def _wire(self, qubit: int) -> Wire:
-        letters = self._chip.alphabet(qubit)
+        letters = self._gates.alphabet(qubit)
         if letters.is_rz_sx_x:
             return Wire(qubit, self.written, self._phases)
-        return HoldingWire(qubit, self.written, self._phases, letters, self._chip.lacks_rotation)
+        return HoldingWire(qubit, self.written, self._phases, letters, self._gates.lacks_rotation)
 
     def _in_view(self, qubit: int, run: Run) -> Run:
-        view = self._chip.alphabet(qubit).view
+        view = self._gates.alphabet(qubit).view
         seen = Run(INVERSE[view])
         seen.extend(run)
         seen.tail = THEN[seen.tail][view]

@@ -16,7 +16,7 @@ from qir.passes.physical.native.alphabets import Alphabet, alphabet
 from qir.passes.physical.native.steps import ENTANGLERS, Edge
 
 
-class Chip:
+class NativeGates:
     """`may_stay` names the standard gates that `as_it_stands` must be asked about. `inside` translates a block."""
 
     def __init__(self, basis: Basis, inside: Callable[[Operation, Control], Operation]) -> None:
