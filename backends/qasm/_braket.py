@@ -16,7 +16,7 @@ from qir._ir.schedule import Schedule
 from qir.backends._formulas import exact, infix
 from qir.backends.qasm._names import Names
 from qir.backends.qasm._qasm3 import RESERVED
-from qir.backends.qasm._results import result_lines
+from qir.backends.qasm._results import asked_results, observable_lines, result_lines, sample_lines
 from qir.backends.qasm._writer import along_the_edge, opening_comment
 
 _SAME_NAMES = "h x y z s t rx ry rz prx cy cz ecr swap iswap".split()  # noqa: SIM905
@@ -46,19 +46,26 @@ class _Braket:
         measurements = self._in_order_of_bits()
         bits, phase = element_names(schedule.bit_registers), total(self._phases)
         notes = [f"renamed: {old} is now {new}" for old, new in self._inputs.items() if old != new]
-        notes += [f"{_REGISTER}[{i}] is {bits[op.bits[0]]}" for i, op in enumerate(measurements) if op.bits]
+        asked = len(asked_results(schedule))
+        for i, op in enumerate(measurements):
+            holder = f"result {asked + i}, in which -1 stands for 1," if asked else f"{_REGISTER}[{i}]"
+            notes += [f"{holder} is {bits[bit]}" for bit in op.bits]
         notes += [f"global_phase: {self._angle(phase)}"] if phase else []
         lines = ["OPENQASM 3.0;", *opening_comment(schedule, notes)]
         lines += [f"input float {self._inputs[name]};" for name in schedule.parameters]
-        lines += [f"bit[{len(measurements)}] {_REGISTER};"] if measurements else []
+        lines += [f"bit[{len(measurements)}] {_REGISTER};"] if measurements and not asked else []
         lines += ["#pragma braket verbatim", "box{", *box, "}"]
-        lines += [f"{_REGISTER}[{i}] = measure ${op.qubits[0]};" for i, op in enumerate(measurements)]
-        return "\n".join([*lines, *result_lines(schedule, self._qubits, _NAMES["id"]), ""])
+        lines += result_lines(schedule, self._qubits, _NAMES["id"])
+        if asked:
+            lines += sample_lines(schedule, measurements, self._qubits)
+        else:
+            lines += [f"{_REGISTER}[{i}] = measure {self._qubits[op.qubits[0]]};" for i, op in enumerate(measurements)]
+        return "\n".join([*lines, *observable_lines(schedule, self._qubits, bool(measurements)), ""])
 
     def _statements(self, op: Operation) -> Iterator[str]:
         gate, operands = op.gate, ", ".join([self._qubits[q] for q in op.qubits])
         if gate.is_passive:
-            yield f"delay[{self._nanoseconds(op)}ns] {operands};" if gate.is_delay else f"barrier {operands};"
+            yield from self._delay(op) if gate.is_delay else [f"barrier {operands};"]
             return
         for earlier in filter(None, map(self._measured.get, op.qubits)):
             message = f"Braket measures only at the end, but {op.name} follows the measurement on line"
@@ -72,6 +79,12 @@ class _Braket:
         else:
             self._used.update(op.qubits)
             yield from self._calls(op)
+
+    def _delay(self, op: Operation) -> Iterator[str]:
+        """The measurements follow the box. A delay that follows one changes no result, and would come before it."""
+        for is_measured, form in (False, "{};"), (True, "// {}: it follows the measurement"):
+            if operands := [self._qubits[q] for q in op.qubits if (q in self._measured) == is_measured]:
+                yield form.format(f"delay[{self._nanoseconds(op)}ns] {', '.join(operands)}")
 
     def _calls(self, op: Operation) -> Iterator[str]:
         gate = op.gate

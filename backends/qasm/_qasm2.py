@@ -9,7 +9,7 @@ from qir._ir.angles import Angle, Symbolic, symbols
 from qir._ir.circuit import Gate, Operation, definition
 from qir._ir.conditions import OPPOSITE, Comparison, Condition, Logic
 from qir._ir.errors import QirError
-from qir._ir.library import STANDARD
+from qir._ir.library import STANDARD, SWAP
 from qir._ir.schedule import Schedule
 from qir.backends._formulas import exact
 from qir.backends._labels import result_texts
@@ -27,6 +27,7 @@ _TRY_PYTKET = "the qasm3 format can say this, and so can qasm2-pytket, which Qis
 _SIGNS = {"and": " & ", "or": " | ", "xor": " ^ "}
 # The original qelib1.inc and Qiskit's give cu3 different phases, so it is written as a cu that the file defines.
 _CU, _CU3 = STANDARD["cu"], STANDARD["cu3"]
+_KNOWN_TO_PYTKET = frozenset({"p", "u", "sx", "sxdg", "swap", "csx", "crx", "cry", "rxx", "rzz", "ecr"})
 
 Guard = tuple[Condition, bool]
 """A condition, and what it must come to for an operation to run."""
@@ -50,6 +51,7 @@ class _Qasm2(Writer):
         for register in self.registers:
             first = len(self._register_of)
             self._register_of += [(register.name, range(first, first + register.size))] * register.size
+        self.headers = ["qelib1.inc"]
         self._delays: dict[str, str] = {}
         self._prefixes: dict[tuple[Guard, ...], list[str]] = {}
 
@@ -61,7 +63,7 @@ class _Qasm2(Writer):
                 body.append(self.call(op))
             else:
                 body += self._statements(op, ())
-        head = ["OPENQASM 2.0;", 'include "qelib1.inc";', *self.comments(), *self.definitions]
+        head = ["OPENQASM 2.0;", *(f'include "{name}";' for name in self.headers), *self.comments(), *self.definitions]
         head.append(f"qreg {self.device_register.name}[{self.device_register.size}];")
         head += [f"creg {register.name}[{register.size}];" for register in self.registers]
         return "\n".join([*head, *body, *(f"// {text}" for text in result_texts(self.schedule)), ""])
@@ -140,7 +142,18 @@ class _Qasm2(Writer):
 
 
 class _Pytket(_Qasm2):
-    """Adds tests on one bit, inequalities and assignments, which pytket reads."""
+    """Adds tests on one bit, inequalities and assignments, which pytket reads.
+
+    To pytket a gate that the file defines is a box, so those that it knows as its own are left undefined.
+    """
+
+    def introduce(self, gate: Gate) -> str:
+        if gate is STANDARD["prx"]:
+            self.headers.append("hqslib1.inc")
+            return "U1q"
+        is_turned = gate is SWAP and self.schedule.device.directed
+        is_known = gate.is_standard and gate.name in _KNOWN_TO_PYTKET and not is_turned
+        return gate.name if is_known else super().introduce(gate)
 
     def _statements(self, op: Operation, guards: tuple[Guard, ...]) -> Iterator[str]:
         statements = list(super()._statements(op, guards))

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from qir._ir.circuit import flattened
+from qir._ir.circuit import Operation, flattened
 from qir._ir.errors import QirError
-from qir._ir.results import Factor, Result, factor_width
+from qir._ir.experiment import OBSERVABLES
+from qir._ir.results import OBSERVED, Factor, Result, factor_width
 from qir._ir.schedule import Schedule
 from qir.backends._formulas import exact
+from qir.backends._labels import result_texts
 
 _OF_THE_WHOLE_STATE = ("amplitude", "state_vector")
 
@@ -19,8 +21,8 @@ def result_lines(schedule: Schedule, qubits: Sequence[str], identity: str) -> li
 
     To Braket the whole state is that of the qubits in use, in ascending order. The identity puts an idle one in use.
     """
-    if not schedule.results:
-        return []
+    if not schedule.results or schedule.keep == OBSERVABLES:
+        return [f"// {text}" for text in result_texts(schedule)]
     operations = list(flattened(timed.operation for timed in schedule.operations))
     asked = {schedule.final_layout[q] for result in schedule.results for q in result.qubits}
     in_use = sorted(asked.union(q for op in operations for q in op.qubits))
@@ -31,6 +33,43 @@ def result_lines(schedule: Schedule, qubits: Sequence[str], identity: str) -> li
         ends = [schedule.final_layout[q] for q in result.qubits]
         lines.append(f"#pragma braket result {result.kind} {_request(result, ends, in_use, qubits)}".rstrip())
     return lines
+
+
+def asked_results(schedule: Schedule) -> tuple[Result, ...]:
+    """Return the results that a program asks for. Where only observables are kept, the source's own do not hold."""
+    return () if schedule.keep == OBSERVABLES else schedule.results
+
+
+def sample_lines(schedule: Schedule, measurements: Sequence[Operation], qubits: Sequence[str]) -> list[str]:
+    """Return measurements as samples of Z, since Braket takes no `measure` beside a result pragma."""
+    measured = {op.qubits[0]: op for op in measurements}
+    for result in schedule.results:
+        ends = iter([schedule.final_layout[q] for q in result.qubits])
+        turned = [
+            q for factor in result.observable for q in islice(ends, factor_width(factor)) if factor not in ("z", "i")
+        ]
+        clashes = [q for q in turned if q in measured] if result.kind in ("probability", *OBSERVED) else list(measured)
+        if clashes:
+            message = f"Braket cannot give both this measurement and the {result.kind} that the circuit asks for"
+            raise QirError(message, measured[clashes[0]].location, hint="leave one of them out")
+    return [f"#pragma braket result sample z({qubits[q]})" for q in measured]
+
+
+def observable_lines(schedule: Schedule, qubits: Sequence[str], is_measured: bool) -> list[str]:
+    """Return a pragma for each Pauli in the observables, or a comment that says why there are none."""
+    paulis = dict.fromkeys(
+        tuple(sorted(zip(term.qubits, term.letters.lower(), strict=True)))
+        for terms in schedule.observables
+        for term in terms
+        if term.qubits
+    )
+    factors = {factor for pauli in paulis for factor in pauli}
+    if paulis and (is_measured or asked_results(schedule)):
+        return ["// The observables cannot be result pragmas, as the circuit has measurements or results of its own."]
+    if len(dict(factors)) < len(factors):
+        return ["// The observables cannot be result pragmas, as a device measures each qubit in one basis only."]
+    products = (" @ ".join([f"{letter}({qubits[q]})" for q, letter in pauli]) for pauli in paulis)
+    return [f"#pragma braket result expectation {product}" for product in products]
 
 
 def _request(result: Result, ends: list[int], in_use: list[int], qubits: Sequence[str]) -> str:

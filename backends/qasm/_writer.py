@@ -9,6 +9,7 @@ from typing import ClassVar
 from qir._algebra.kak import synthesised
 from qir._ir.angles import Angle
 from qir._ir.circuit import Gate, Operation, Register, element_names
+from qir._ir.experiment import OBSERVABLES, caveat
 from qir._ir.library import STANDARD
 from qir._ir.schedule import Schedule
 from qir.backends._formulas import exact, infix
@@ -120,10 +121,22 @@ def opening_comment(schedule: Schedule, notes: Iterable[str]) -> list[str]:
         f"Compiled by qir: {schedule.name or 'a circuit'} on {schedule.device.name or 'a device'}",
         "A layout lists the physical qubit of each logical qubit.",
         f"initial_layout: {list(schedule.initial_layout)}",
-        f"final_layout: {list(schedule.final_layout)}",
+        "There is no final layout: read only the observables below."
+        if schedule.keep == OBSERVABLES
+        else f"final_layout: {list(schedule.final_layout)}",
+        *filter(None, [caveat(schedule.keep, schedule.error_bound)]),
+        *_observable_notes(schedule),
         *notes,
     ]
     return [f"// {printable(line).encode('ascii', 'backslashreplace').decode()}" for line in lines]
+
+
+def _observable_notes(schedule: Schedule) -> Iterator[str]:
+    if schedule.observables:
+        yield "Each observable is the sum of its lines, which name physical qubits."
+    for index, terms in enumerate(schedule.observables):
+        for letters, qubits, coefficient in terms or [("", (), 0.0)]:
+            yield " ".join([f"observable {index}:", exact(coefficient), *map("{}{}".format, letters, qubits)])
 
 
 def along_the_edge(body: tuple[Operation, ...]) -> Iterator[Operation]:

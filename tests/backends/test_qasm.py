@@ -263,3 +263,15 @@ def test_a_delay_in_dt_is_written_as_long_as_it_is_scheduled():
     schedule = qir.compile(qir.loads("OPENQASM 3; qubit q; delay[1.5dt] q;"), "line:1")
     (delay,) = qasm3.loads(qir.emit(schedule, "qasm3")).data
     assert delay.operation.params == [schedule.depth] == [2]
+
+
+def test_pytket_reads_the_same_operator_and_knows_its_own_gates(every_gate):
+    read = pytest.importorskip("pytket.qasm").circuit_from_qasm_str
+    schedule, matrix = every_gate
+    text = qir.emit(schedule, "qasm2-pytket")
+    assert same_up_to_phase(read(text).get_unitary(), matrix)
+
+    native = qir.emit(qir.translate(schedule, "rzz,prx,rz"), "qasm2-pytket")
+    assert {command.op.type.name for command in read(native)} == {"ZZPhase", "PhasedX", "Rz"}
+    again = qir.emit(compiled(attrs.evolve(qir.loads(native), pinned=True)), "qasm2")
+    assert same_up_to_phase(Operator(qasm2.loads(again)).reverse_qargs().data, matrix)

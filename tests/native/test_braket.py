@@ -54,3 +54,21 @@ def test_the_local_simulator_gives_the_bits_in_the_order_of_the_source():
 def test_what_the_sdk_would_misread_is_refused_by_line(text, message):
     with pytest.raises(qir.QirError, match=f":2:.*{message}"):
         qir.emit(qir.compile(qir.loads(QASM3 + text), "line:3", effort="fast"), "braket")
+
+
+def test_measurements_beside_a_result_become_samples():
+    text = QASM3 + "x q[0]; h q[2]; d[1] = measure q[0]; d[0] = measure q[1];\n#pragma braket result "
+    written = qir.emit(qir.compile(qir.loads(text + "expectation z(q[0]) @ x(q[2])"), "line:3"), "braket")
+
+    expectation, low, high = LocalSimulator().run(Circuit.from_ir(written), shots=3).result().values
+    assert (expectation, list(low), list(high)) == (-1, [1] * 3, [-1] * 3)
+    assert "// result 2, in which -1 stands for 1, is d[1]\n" in written
+    for clash in "expectation x(q[0])", 'amplitude "000"':
+        with pytest.raises(qir.QirError, match=r":1:.*cannot give both"):
+            qir.emit(qir.compile(qir.loads(text + clash), "line:3"), "braket")
+
+
+def test_a_delay_after_a_measurement_does_not_come_before_it():
+    text = QASM3 + "x q[0]; c[0] = measure q[0]; delay[100ns] q[0], q[1];"
+    written = qir.emit(qir.compile(qir.loads(text), "line:3", initial_layout=[0, 1, 2]), "braket")
+    assert [line for line in written.splitlines() if line.startswith("delay")] == ["delay[100.0ns] $1;"]
