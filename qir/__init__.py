@@ -19,6 +19,7 @@ if _TYPE_CHECKING:
     from qir._ir.circuit import Circuit, Gate, Operation, Register
     from qir._ir.device import Device, GateCalibration, QubitCalibration
     from qir._ir.errors import QirError
+    from qir._ir.explanation import Attempt, Explanation
     from qir._ir.gate_names import standard_gate
     from qir._ir.job import Candidate, RoutingJob, Strategy
     from qir._ir.physical import PhysicalCircuit
@@ -29,19 +30,24 @@ if _TYPE_CHECKING:
     from qir._many.compare import compare
     from qir._many.summary import Summary
     from qir._pipeline.analysis import Analysis, analyze
-    from qir._pipeline.compile import compile, route
+    from qir._pipeline.compile import compile
+    from qir._pipeline.strategies import route
     from qir._pipeline.translate import translate
     from qir._pipeline.verify import verify
     from qir._registry import register, unregister
     from qir._reproduce import reproduce
     from qir._verify._failure import VerificationError
     from qir.grammar.circuits._read import load, loads
+    from qir.passes.logical._program import Program, Stretch
     from qir.plugins.qiskit._export import to_qiskit
 
 # Each name is imported on first use, so that `qir --help` stays quick.
 _HOMES = {
     "_pipeline.analysis": ("Analysis", "analyze"),
-    "_pipeline.compile": ("compile", "route"),
+    "_pipeline.compile": ("compile",),
+    "_pipeline.strategies": ("route",),
+    "_ir.explanation": ("Attempt", "Explanation"),
+    "passes.logical._program": ("Program", "Stretch"),
     "_emit": ("emit",),
     "_evolution": ("evolution",),
     "_hooks": ("Backend", "Topology", "hookimpl"),
@@ -70,12 +76,14 @@ _HOMES = {
 
 __all__ = [
     "Analysis",
+    "Attempt",
     "Backend",
     "Block",
     "Candidate",
     "Circuit",
     "Coupling",
     "Device",
+    "Explanation",
     "FreeRange",
     "Gate",
     "GateCalibration",
@@ -83,6 +91,7 @@ __all__ = [
     "Operation",
     "Pauli",
     "PhysicalCircuit",
+    "Program",
     "QirError",
     "QubitCalibration",
     "Register",
@@ -91,6 +100,7 @@ __all__ = [
     "RoutingJob",
     "Schedule",
     "Strategy",
+    "Stretch",
     "Summary",
     "SynthesisJob",
     "Synthesiser",

@@ -86,7 +86,7 @@ class _Helpers:
         island, self._has_crossings = set(islands[-1]), any(len(near) > 3 for near in neighbours.values())
         self._reachable = [q for q in range(self._width) if q not in land.pinned or land.pinned[q] in island]
         # A new qubit would make a full layout a partial one, which a strategy that the user has named may refuse.
-        may_add = request.spares_in_zero and (request.strategy == "auto" or not request.pinned)
+        may_add = request.spares_in_zero and (request.takes_partial_layouts or not request.pinned)
         self._room = len(island) - len(self._reachable) if may_add else 0
         if len(islands) - (self._width - len(self._reachable)) > 1 or len(island) < len(self._reachable):
             self._reachable, self._room = [], 0  # The circuit is spread over a device in pieces.

@@ -27,9 +27,6 @@ from qir.passes.mapping._swap_bounds import swaps_bound
 from qir.passes.mapping._tie_break import blaming
 from qir.passes.timing._merging import cx_depth, merge
 
-# Other strategies say where they put the qubits, or are a third party's, and their layouts stand.
-_SEARCHES = ("auto", "beam", "anneal", "network")
-
 
 @attrs.frozen
 class RouteCandidates:
@@ -49,7 +46,7 @@ class RouteCandidates:
         job = candidates.job
         routes = checked_routes(self.strategy, job, candidates.proposals, describe)
         unable = unable_sites(lowered.operations, request.device).intersection(job.sites)
-        if self.strategy.name in _SEARCHES and (request.device.directed or unable):
+        if self.strategy._is_movable and (request.device.directed or unable):
             # These go first, and so win a tie.
             routes = [*filter(None, (reoriented(route, job, lowered.operations, unable) for route in routes)), *routes]
         results = [carry_out(lowered, job, route, candidates.closing, request.restore_layout) for route in routes]

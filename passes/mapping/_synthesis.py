@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 
 import attrs
@@ -16,25 +16,23 @@ from qir._ir.physical import REWRITING, PhysicalCircuit, Step
 from qir._ir.routed import Request
 from qir._ir.synthesis import Synthesiser, SynthesisJob
 from qir._ir.token_swapping import restoring_swaps
+from qir.passes.logical._program import Program, Stretch
 from qir.passes.mapping._legalising import Legaliser
 from qir.passes.mapping._networks import Built, build
 from qir.passes.mapping._readout import unable_sites
-from qir.passes.mapping._stretches import Stretch, paulis
 from qir.passes.mapping._territory import Territory, territory
 from qir.passes.mapping._tie_break import blaming
-
-Route = Callable[[Lowered, Request], PhysicalCircuit]
+from qir.passes.mapping._two_steps import Routing
 
 
 def job_for(stretch: Stretch, land: Territory, request: Request, **more: object) -> SynthesisJob:
     """Pose a stretch to a synthesiser."""
-    assert stretch.form
-    frame, width = stretch.form.frame, stretch.form.frame.width
+    assert stretch._form
     return SynthesisJob(
-        rotations=paulis([rotation.bits for rotation in stretch.form.rotations], width),
+        rotations=stretch.rotations,
         free=stretch.free,
-        clifford=paulis(frame.x + frame.z, width),
-        num_qubits=width,
+        clifford=stretch.clifford,
+        num_qubits=stretch._form.frame.width,
         sites=land.sites,
         edges=land.edges,
         pinned=land.pinned,
@@ -48,22 +46,22 @@ def job_for(stretch: Stretch, land: Territory, request: Request, **more: object)
 
 
 def synthesised(
-    lowered: Lowered,
+    program: Program,
     parts: Sequence[Stretch],
-    closing: list[int],
     request: Request,
     synthesiser: Synthesiser,
     built_in: Synthesiser,
-    route: Route,
+    routing: Routing,
 ) -> PhysicalCircuit:
     """Synthesise the parts that have a form, and route the others. The first that is synthesised chooses the layout."""
+    lowered, closing = program._lowered, program._closing
     land = territory(lowered, request)
-    built = [part for part in parts if part.form]
+    built = [part for part in parts if part._form]
     returns = request.restore_layout and len(built) == 1 and lowered.final_wires == tuple(sorted(lowered.final_wires))
     measured = tuple(sorted({q for i in closing if lowered.operations[i].bits for q in lowered.operations[i].qubits}))
 
     def synthesise(part: Stretch, where: Territory) -> Built:
-        assert part.form
+        assert part._form
         job = job_for(
             part,
             where,
@@ -73,13 +71,13 @@ def synthesised(
             built_in=built_in.synthesise,
         )
         with blaming(synthesiser):
-            return build(job, part.form, lowered.operations, synthesiser.synthesise(job))
+            return build(job, part._form, lowered.operations, synthesiser.synthesise(job))
 
     first = synthesise(built[0], land)
     # The routers must keep off the same qubits, even in a part that measures nothing.
     barred = unable_sites(lowered.operations, request.device).difference(land.sites)
-    joiner = _Joiner(lowered, attrs.evolve(request, avoid=request.avoid | barred), land, first.initial_layout, route)
-    for has_form, group in groupby(parts, lambda part: part.form is not None):
+    joiner = _Joiner(lowered, attrs.evolve(request, avoid=request.avoid | barred), land, first.initial_layout, routing)
+    for has_form, group in groupby(parts, lambda part: part._form is not None):
         if not has_form:
             joiner.add_routed([index for part in group for index in part.indices])
             continue
@@ -96,9 +94,9 @@ class _Joiner:
     """Puts the parts end to end, and notes for the verifier in which order they take the source's operations."""
 
     def __init__(
-        self, lowered: Lowered, request: Request, land: Territory, layout: tuple[int, ...], route: Route
+        self, lowered: Lowered, request: Request, land: Territory, layout: tuple[int, ...], routing: Routing
     ) -> None:
-        self._lowered, self._request, self._route, self._initial = lowered, request, route, layout
+        self._lowered, self._request, self._routing, self._initial = lowered, request, routing, layout
         self._legaliser = Legaliser(request.device, land.sites, land.edges)
         self._now = list(range(request.device.num_qubits))  # Where the qubit is that began on each site.
         self._operations: list[Operation] = []
@@ -113,12 +111,12 @@ class _Joiner:
         return [self._now[site] for site in self._initial]
 
     def add_built(self, part: Stretch, built: Built) -> None:
-        assert part.form
+        assert part._form
         self._is_anchored = True
         self._operations += self._legaliser.legal(built.operations)
         self._phases.append(built.global_phase)
         self._now = [built.moved_to.get(site, site) for site in self._now]
-        source = [rotation.source for rotation in part.form.rotations]
+        source = [rotation.source for rotation in part._form.rotations]
         instead = {source[i]: source[built.order[i]] for start, stop, _ in part.free for i in range(start, stop)}
         self._order += [instead.get(index, index) for index in part.indices] if instead else part.indices
 
@@ -139,7 +137,7 @@ class _Joiner:
         fixed = with_order_fixed(operations, self._mirrored)
         part = Lowered(self._lowered.circuit, tuple(fixed), tuple(range(len(layout))), 0.0)
         request = attrs.evolve(self._request, pinned=dict(enumerate(layout)), restore_layout=not self._is_anchored)
-        routed = self._route(part, request)
+        routed = self._routing.run(part, request)
         for op, run in zip(routed.operations, routed._blocks, strict=True):
             if op.origin >= 0:
                 if indices[op.origin] not in self._runs:

@@ -54,7 +54,11 @@ def proposals(strategy: Strategy, job: RoutingJob, lowered: Lowered | None = Non
     """Refuse a job that the strategy cannot do; otherwise return its tie-break's candidates, if it has one."""
     for feature in strategy.unsupported:
         if _asks_for(feature, job, lowered):
-            raise QirError(f"the strategy {strategy.name} does not support {feature}", hint="auto supports everything")
+            message, cause = (
+                f"the strategy {strategy.name} does not support {feature}",
+                f"it does not support {feature}",
+            )
+            raise QirError(message, hint="auto supports everything") from NotImplementedError(cause)
     if strategy.tie_break is None:
         return ()
     with blaming(strategy):

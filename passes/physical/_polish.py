@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import ClassVar, NamedTuple
 
 import attrs
@@ -14,18 +15,19 @@ from qir._ir.circuit import Operation, flattened, on_qubits
 from qir._ir.device import Device, one_qubit_sites
 from qir._ir.latency import Latency
 from qir._ir.library import STANDARD, is_added_swap
+from qir._ir.objective import OBJECTIVE, Objective
 from qir._ir.physical import REWRITING, SPARES_IN_ZERO, PhysicalCircuit, Step, changed
 from qir._ir.routed import Request
 from qir._ir.synthesis import Coupling, Network, Synthesiser
 from qir._ir.token_swapping import restoring_swaps
 from qir._ir.walks import neighbour_lists
+from qir.passes.logical._program import Stretch
 from qir.passes.mapping._legalising import Legaliser
 from qir.passes.mapping._networks import build
-from qir.passes.mapping._stretches import Stretch
 from qir.passes.mapping._synthesis import job_for
 from qir.passes.mapping._territory import Territory
 from qir.passes.physical._windows import Window, may_rewrite, window_at
-from qir.passes.timing._counting import cost, runs_of
+from qir.passes.timing._counting import Cost, best, runs_of
 from qir.passes.timing._merging import Merged, cx_depth
 
 
@@ -77,7 +79,7 @@ class Polish:
             global_phase=linear_sum([circuit.global_phase, *polisher.phases]),
             swaps=sum(map(is_added_swap, flattened(operations))),
         )
-        return min(circuit, result, key=lambda candidate: cost(candidate, request, self.latency))
+        return best([Cost(candidate, request, self.latency) for candidate in (circuit, result)]).circuit
 
 
 def _with_cheap_moves(circuit: PhysicalCircuit, rules: Legaliser) -> list[Operation] | None:
@@ -99,6 +101,11 @@ def _with_cheap_moves(circuit: PhysicalCircuit, rules: Legaliser) -> list[Operat
 
 def _operations(run: Merged) -> list[Operation]:
     return [op for entry in run.entries for op in entry.operations]
+
+
+def _key(runs: list[Merged], objective: Objective) -> tuple[float, ...]:
+    count, depth = partial(sum, [run.cx for run in runs]), partial(cx_depth, runs)
+    return objective.key(swaps=count, cx=count, depth=depth, duration=depth, loss=count)
 
 
 class _Polisher:
@@ -159,8 +166,8 @@ class _Polisher:
             for op in built.operations
         )
         runs = runs_of([*self._rules.legal(placed), *home])
-        ours, theirs = ((sum(run.cx for run in some), cx_depth(some)) for some in (runs, inside))
-        if (ours[::-1] >= theirs[::-1]) if objective == "depth" else (ours >= theirs):
+        ours, theirs = (_key(some, OBJECTIVE[objective]) for some in (runs, inside))
+        if ours >= theirs:
             return None
         self._credit += _CX_FOR_EACH_GAIN * (max(theirs[0] - ours[0], theirs[1] - ours[1]))
         self.phases.append(built.global_phase)

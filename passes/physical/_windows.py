@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qir._ir.library import is_added_swap
-from qir.passes.mapping._stretches import is_fence
+from qir.passes.logical._program import is_fence
 from qir.passes.timing._merging import Merged
 
 _LONGEST_SCAN = 600

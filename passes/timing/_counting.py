@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import attrs
 
 from qir._ir.circuit import Operation
 from qir._ir.latency import Latency
+from qir._ir.objective import OBJECTIVE
 from qir._ir.physical import PhysicalCircuit
 from qir._ir.routed import Placed, Request
 from qir.passes.timing._merging import Merged, cx_depth, merge
@@ -49,13 +53,40 @@ def held(operations: Iterable[Operation]) -> tuple[int, int]:
     return count, max(reached.values(), default=0)
 
 
-def cost(circuit: PhysicalCircuit, request: Request, latency: Latency) -> tuple[float, ...]:
-    """Return a key that is lower for the better of two rewritten circuits. There a SWAP is just three CX."""
-    if request.translate:
-        circuit = request.translate(circuit, request)
-    count, depth = cx_figures(circuit)
-    if request.objective == "fidelity":
-        return -(Timetable(circuit.operations, latency, request).success_probability() or 0.0), count
-    if request.objective == "depth":
-        return Timetable(circuit.operations, latency, request).depth if latency.is_given else depth, count
-    return count, depth
+@attrs.frozen(eq=False)
+class Cost:
+    """The figures by which a result is ranked. Each is worked out only if it is asked for."""
+
+    circuit: PhysicalCircuit
+    _request: Request
+    _latency: Latency
+
+    @cached_property
+    def cx_figures(self) -> tuple[int, int]:
+        return cx_figures(self._finished)
+
+    @cached_property
+    def key(self) -> tuple[float, ...]:
+        """Lower is better. With rewriting, a SWAP is just three CX."""
+        count, depth = self.cx_figures
+        return OBJECTIVE[self._request.objective].key(
+            swaps=lambda: count if self._request.rewrite else self.circuit.swaps,
+            cx=lambda: count,
+            depth=lambda: depth,
+            duration=lambda: self._timetable.depth if self._latency.is_given else depth,
+            loss=lambda: -(self._timetable.success_probability() or 0.0),
+        )
+
+    @cached_property
+    def _finished(self) -> PhysicalCircuit:
+        translation = self._request.translation
+        return translation.run(self.circuit, self._request) if translation else self.circuit
+
+    @cached_property
+    def _timetable(self) -> Timetable:
+        return Timetable(self._finished.operations, self._latency, self._request)
+
+
+def best(costs: Sequence[Cost]) -> Cost:
+    """Return the best of several results for one request; among equals, the first."""
+    return costs[0] if len(costs) == 1 else min(costs, key=lambda cost: cost.key)

@@ -146,6 +146,9 @@ class Strategy:
     A lone tie-break is routed by colour pairing; a lone router gets the ties open. `options` is an attrs class or a
     dataclass whose fields have types and defaults. `unsupported` lists what the strategy must be refused for:
     objectives, "partial layout", "islands" or "dynamic circuits".
+
+    An `exclusive` strategy maps the circuit alone when it is named. One that is not, such as "auto", is ranked against
+    routing on a path, synthesis, and every strategy and synthesiser that `joins_default`.
     """
 
     name: str
@@ -154,6 +157,9 @@ class Strategy:
     options: type | None = attrs.field(default=None, kw_only=True)
     unsupported: tuple[str, ...] = attrs.field(default=(), converter=_names, kw_only=True)
     description: str = attrs.field(default="", kw_only=True)
+    exclusive: bool = attrs.field(default=True, kw_only=True)
+    joins_default: bool = attrs.field(default=False, kw_only=True)
+    _is_movable: bool = attrs.field(default=False, kw_only=True)  # Whether its routes may be laid on other qubits.
 
     def __attrs_post_init__(self) -> None:
         if self.router is None and self.tie_break is None:

@@ -10,6 +10,7 @@ import attrs
 from qir._ir.angles import Angle
 from qir._ir.circuit import Operation, Register
 from qir._ir.experiment import OPERATOR, Observable
+from qir._ir.explanation import Attempt
 from qir._ir.library import is_added_swap
 from qir._ir.results import Result
 
@@ -60,6 +61,7 @@ class Step:
     lowering, and `values` those of a binding. A rewriting may first reorder what it was given, as routing may and as
     `anyorder` allows: `order` then lists those operations by index, and `runs` gives each one's fused run, or -1.
     A later lowering expands the multi-controlled gates, by its `rules`, or else the Pauli rotations.
+    A step that leaves idle qubits out lists the others in `qubits`.
     """
 
     name: str
@@ -70,6 +72,7 @@ class Step:
     order: tuple[int, ...] = ()
     runs: tuple[int, ...] = ()
     rules: tuple[Rule, ...] = ()
+    qubits: tuple[int, ...] = ()
 
 
 def extended(history: Sequence[Step], present: Snapshot, step: Step) -> tuple[Step, ...]:
@@ -120,6 +123,7 @@ class PhysicalCircuit:
     _blocks: tuple[int, ...] = ()  # Each operation's fused run, as routed.
     _history: tuple[Step, ...] = ()
     _estimates: Estimates | None = None
+    _attempts: tuple[Attempt, ...] = attrs.field(default=(), eq=False)
 
     def __repr__(self) -> str:
         return f"<PhysicalCircuit {self.name!r}: {len(self.operations)} operations>"

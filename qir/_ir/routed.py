@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple, Protocol
 
 import attrs
 
 from qir._ir.blocks import Block
 from qir._ir.circuit import Operation
 from qir._ir.device import Device, Edge
+from qir._ir.experiment import Experiment
 from qir._ir.job import Candidate, Progress, RoutingJob
 from qir._ir.physical import PhysicalCircuit
+
+
+class Translation(Protocol):
+    def run(self, circuit: PhysicalCircuit, request: Request) -> PhysicalCircuit: ...
 
 
 @attrs.frozen(kw_only=True)
@@ -31,8 +36,11 @@ class Request:
     delays: bool
     progress: Progress | None
     spares_in_zero: bool = True
+    rewrite: bool = False
+    takes_partial_layouts: bool = True
+    experiment: Experiment = attrs.Factory(Experiment)
     # Set where rewritten circuits must be translated before they are compared, since CX would misjudge them.
-    translate: Callable[[PhysicalCircuit, Request], PhysicalCircuit] | None = None
+    translation: Translation | None = None
     only_edges: tuple[Edge, ...] = ()
 
 

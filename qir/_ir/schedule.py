@@ -13,6 +13,7 @@ from qir._ir.circuit import Operation, Register, map_operations
 from qir._ir.device import Device, cycle_ns
 from qir._ir.errors import QirError, unknown
 from qir._ir.experiment import OPERATOR, Observable, relabelled
+from qir._ir.explanation import Explanation
 from qir._ir.physical import (
     BINDING,
     EITHER,
@@ -89,6 +90,12 @@ class Schedule:
     _spare_layout: tuple[int, ...] | None = None
     _history: tuple[Step, ...] = ()
     _provenance: Provenance = attrs.field(factory=Provenance, eq=False)
+    _explanation: Explanation = attrs.field(factory=Explanation, eq=False)
+
+    @property
+    def explanation(self) -> Explanation:
+        """What the compilation tried, why, and each pass's time. No file stores it."""
+        return self._explanation
 
     @property
     def rewritten(self) -> bool:

@@ -127,8 +127,9 @@ class SynthesisJob:
 
 @attrs.frozen
 class Synthesiser:
-    """A named way to build Pauli rotations on a device."""
+    """A named way to build Pauli rotations on a device. One that `joins_default` is tried without being named."""
 
     name: str
     synthesise: Callable[[SynthesisJob], Network]
     description: str = attrs.field(default="", kw_only=True)
+    joins_default: bool = attrs.field(default=False, kw_only=True)

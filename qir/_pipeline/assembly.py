@@ -9,18 +9,14 @@ import attrs
 
 from qir._algebra.prices import counts_as_cx
 from qir._ir.basis import Basis
-from qir._ir.blocks import Lowered
-from qir._ir.circuit import Circuit, flattened
-from qir._ir.errors import QirError
 from qir._ir.job import Strategy
 from qir._ir.latency import Latency
 from qir._ir.physical import PhysicalCircuit
 from qir._ir.routed import Request
 from qir._ir.synthesis import Synthesiser
-from qir.passes._manager import Pass, contract, run_passes
+from qir._pipeline.options import typed_options
+from qir.passes._manager import Pass, contract
 from qir.passes.analysis._commutation import FindCommutation
-from qir.passes.analysis._ldpg import BuildLdpg
-from qir.passes.analysis._priority import Prioritise
 from qir.passes.logical._lower import (
     KEEP_CONTROLLED,
     KEEP_FENCED_SWAPS,
@@ -29,9 +25,11 @@ from qir.passes.logical._lower import (
     WRITTEN_ORDER,
     Lower,
 )
-from qir.passes.mapping._readout import ReachReadout
-from qir.passes.mapping._routing import RouteCandidates
-from qir.passes.mapping._tie_break import BreakTies
+from qir.passes.logical._program import BuildProgram, ForRouting
+from qir.passes.mapping._alternatives import RouteOnDevice, Synthesise
+from qir.passes.mapping._best_of import Alternative, BestOf
+from qir.passes.mapping._readout import ReachReadout, limits_readout
+from qir.passes.mapping._two_steps import Routing
 from qir.passes.timing._pdpt import FillPdpt
 
 ROUTING_PASSES = ("commutation", "ldpg", "priority", "tie-break", "routing")
@@ -39,99 +37,107 @@ ROUTING_PASSES = ("commutation", "ldpg", "priority", "tie-break", "routing")
 
 @attrs.frozen(kw_only=True)
 class Recipe:
-    """The choices that decide the passes. `synthesiser` is the one that the user named, if any."""
+    """The choices that decide the passes.
+
+    `synthesiser` is the one that the user named, if any. `guests` are the plugins that join the default's choice.
+    """
 
     strategy: Strategy
     options: Any
     latency: Latency
     basis: Basis | None
     commute: bool
-    rewrite: bool
     synthesiser: Synthesiser | None
     built_in: Synthesiser
+    guests: Sequence[Strategy | Synthesiser]
     extra: Sequence[Pass]
-    limits_readout: bool = False
 
 
-def passes_for(recipe: Recipe) -> list[Pass]:
-    """Return the passes from the lowering of a circuit to its schedule."""
+def passes_for(recipe: Recipe, request: Request, stop_after: str | None = None) -> list[Pass]:
+    """Return the passes from a circuit to its schedule. A plugin's pass runs as soon as what it needs is there."""
     on_device = [step for step in recipe.extra if contract(step).gives is PhysicalCircuit]
-    return [
+    to_program = [
         *(step for step in recipe.extra if step not in on_device),
-        Lower(_lowering(recipe)),
-        *(_rewriting(recipe) if recipe.rewrite else _routing(recipe)),
-        *([ReachReadout()] if recipe.limits_readout else []),
+        Lower(_lowering(recipe, request)),
+        *(_before_mapping(recipe) if request.rewrite else ()),
+        BuildProgram(),
+    ]
+    if stop_after in ROUTING_PASSES:  # These run inside the alternative "route", so that one is opened up.
+        return [*to_program, ForRouting(), *_routing(recipe).passes]
+    return [
+        *to_program,
+        BestOf(_alternatives(recipe, request), _guests(recipe, request), recipe.latency),
+        *(_after_mapping(recipe) if request.rewrite else ()),
+        *([ReachReadout()] if limits_readout(request.device) else ()),
         *on_device,
-        *(_translation(recipe.basis, recipe.commute) if recipe.basis else ()),
+        *([_translation(recipe.basis, recipe.commute)] if recipe.basis else ()),
         FillPdpt(recipe.latency),
     ]
 
 
 def with_true_costs(request: Request, recipe: Recipe) -> Request:
     """Have rewriting compare its candidates in native gates, wherever their CX do not tell which is better."""
-    if not (recipe.basis and recipe.rewrite):
+    if not (recipe.basis and request.rewrite):
         return request
     is_timed = request.objective == "fidelity" or (request.objective == "depth" and recipe.latency.is_given)
     if counts_as_cx(frozenset(recipe.basis.names)) and not is_timed:
         return request
-    return attrs.evolve(request, translate=_translation(recipe.basis, recipe.commute)[0].run)
+    return attrs.evolve(request, translation=_translation(recipe.basis, recipe.commute))
 
 
-def _lowering(recipe: Recipe) -> tuple[str, ...]:
+def _lowering(recipe: Recipe, request: Request) -> tuple[str, ...]:
     if not recipe.commute:
         return KEEP_SWAPS, WRITTEN_ORDER
-    if recipe.rewrite:
+    if request.rewrite:
         return KEEP_ROTATIONS, KEEP_CONTROLLED, KEEP_FENCED_SWAPS
     return () if recipe.basis is None else (KEEP_FENCED_SWAPS,)
 
 
-def _routing(recipe: Recipe) -> list[Pass]:
-    return [
-        FindCommutation(commute=recipe.commute, basis=frozenset(recipe.basis.names if recipe.basis else ())),
-        BuildLdpg(),
-        Prioritise(recipe.latency),
-        BreakTies(recipe.strategy, recipe.options, recipe.latency),
-        RouteCandidates(recipe.strategy, recipe.latency),
-    ]
-
-
-def _rewriting(recipe: Recipe) -> list[Pass]:
-    from qir.passes.logical._controlled import ExpandControlled, ReleaseSpares
+def _before_mapping(recipe: Recipe) -> list[Pass]:
+    from qir.passes.logical._controlled import ExpandControlled
     from qir.passes.logical._simplify import Simplify
-    from qir.passes.mapping._branches import MapCircuit
+
+    return [ExpandControlled(), Simplify(skips_ladders=bool(recipe.synthesiser) or not recipe.strategy.exclusive)]
+
+
+def _alternatives(recipe: Recipe, request: Request) -> list[Alternative]:
+    routing, is_open = _routing(recipe), request.rewrite and not recipe.strategy.exclusive
+    found: list[Alternative] = [RouteOnDevice("route", routing)]
+    if is_open:
+        from qir.passes.mapping.paths._choice import RouteOnPath
+
+        found.append(RouteOnPath(routing))
+    if is_open or recipe.synthesiser:
+        synthesiser = recipe.synthesiser or recipe.built_in
+        found.append(Synthesise("synthesise", synthesiser, bool(recipe.synthesiser), recipe.built_in, routing))
+    return found
+
+
+def _guests(recipe: Recipe, request: Request) -> list[Alternative]:
+    """Whoever names an exclusive strategy or a synthesiser wants it used, so then there are none."""
+    routing, found = _routing(recipe), list[Alternative]()
+    for guest in () if recipe.strategy.exclusive or recipe.synthesiser else recipe.guests:
+        if isinstance(guest, Strategy) and guest is not recipe.strategy:
+            own = attrs.evolve(routing, strategy=guest, options=typed_options(guest, None))
+            found.append(RouteOnDevice(f"route with {guest.name}", own))
+        elif isinstance(guest, Synthesiser) and request.rewrite:
+            found.append(Synthesise(f"synthesise with {guest.name}", guest, True, recipe.built_in, routing))
+    return found
+
+
+def _routing(recipe: Recipe) -> Routing:
+    commutation = FindCommutation(commute=recipe.commute, basis=frozenset(recipe.basis.names if recipe.basis else ()))
+    return Routing(recipe.strategy, recipe.options, recipe.latency, commutation)
+
+
+def _after_mapping(recipe: Recipe) -> list[Pass]:
+    from qir.passes.logical._controlled import ReleaseSpares
     from qir.passes.physical._polish import Polish
 
-    def route(lowered: Lowered, request: Request) -> PhysicalCircuit:
-        return run_passes(_routing(recipe), lowered, request)[PhysicalCircuit]
-
-    # Whoever names a strategy wants it used.
-    synthesiser = recipe.synthesiser or (recipe.built_in if recipe.strategy.name == "auto" else None)
-    mapping = MapCircuit(route, synthesiser, recipe.synthesiser is not None, recipe.built_in, recipe.latency)
-    return [
-        ExpandControlled(),
-        Simplify(skips_ladders=synthesiser is not None),
-        mapping,
-        ReleaseSpares(),
-        Polish(recipe.built_in, recipe.latency),
-    ]
+    return [ReleaseSpares(), Polish(recipe.built_in, recipe.latency)]
 
 
-def _translation(basis: Basis, commute: bool) -> list[Pass]:
+def _translation(basis: Basis, commute: bool) -> Any:
     from qir.passes.physical._translate import Translate
 
-    return [Translate(basis, commute)]
-
-
-def wants_rewriting(rewrite: bool | None, commute: bool, is_implied: bool, source: Circuit) -> bool:
-    """Settle `rewrite=None`: on if another choice implies it, or for a Pauli rotation on three or more qubits."""
-    if rewrite and not commute:
-        raise QirError("commute=False keeps the gates as written, so it cannot go with rewrite=True")
-    if rewrite is not None or not commute:
-        return bool(rewrite)
-    waiting, seen = [source.operations], set[int]()
-    while waiting and not is_implied:
-        gates = {id(op.gate): op.gate for op in flattened(waiting.pop())}
-        is_implied = any(len(gate.pauli) > 2 for gate in gates.values())
-        waiting += [gate.body for key, gate in gates.items() if key not in seen and gate.body and not gate.is_standard]
-        seen.update(gates)
-    return is_implied
+    return Translate(basis, commute)

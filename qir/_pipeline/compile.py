@@ -10,20 +10,18 @@ import attrs
 from qir import _inputs
 from qir._collector import collector_paused
 from qir._ir.basis import parse_basis
-from qir._ir.blocks import Lowered
 from qir._ir.circuit import Circuit
 from qir._ir.device import Device, Edge
 from qir._ir.errors import QirError
 from qir._ir.flags import flag
-from qir._ir.job import EFFORTS, OBJECTIVES, Progress, Router, RoutingJob, Strategy, TieBreak
-from qir._ir.route import Route
+from qir._ir.job import EFFORTS, OBJECTIVES, Progress, Router, Strategy, TieBreak
 from qir._ir.routed import Request
 from qir._ir.schedule import Schedule
 from qir._ir.synthesis import Synthesiser
-from qir._pipeline.assembly import ROUTING_PASSES, Recipe, passes_for, wants_rewriting, with_true_costs
+from qir._pipeline.assembly import Recipe, passes_for, with_true_costs
 from qir._pipeline.extra_passes import Supervisor, extra_pass
 from qir._pipeline.options import typed_options
-from qir._pipeline.remembering import with_provenance
+from qir._pipeline.remembering import with_explanation, with_provenance
 from qir._pipeline.request import (
     InitialLayout,
     checked_latency,
@@ -31,16 +29,14 @@ from qir._pipeline.request import (
     one_of,
     opaque_names,
     several,
+    wants_rewriting,
     whole_number,
     without_unused,
 )
+from qir._pipeline.strategies import combined, guests, synthesiser_of
 from qir._registry import registry
 from qir.passes._manager import Pass, Results, run_passes, runnable
-from qir.passes.mapping._readout import limits_readout
-from qir.passes.mapping._routing import checked_routes
-from qir.passes.mapping._tie_break import proposals
-
-_ROUTER_OF_A_LONE_TIE_BREAK = "pairing"
+from qir.passes.logical._program import Program
 
 
 def compile(
@@ -71,6 +67,7 @@ def compile(
     drop_unused: bool = False,
     synthesiser: str | Synthesiser | None = None,
     spares_in_zero: bool = True,
+    verify: bool = False,
 ) -> Schedule:
     """Place, route and time a circuit (ours or Qiskit's) on a device (anything that `qir.device` accepts).
 
@@ -87,6 +84,7 @@ def compile(
     - `avoid` lists physical qubits not to use; `restore_layout` ends with every qubit where it began.
     - `crosstalk` and `exclusive_neighbours` add to the device's own rules.
     - `alignment` is "early" or "late"; `delays` writes each idle period out.
+    - `verify` proves the result before it is returned, and raises VerificationError if that fails.
     - `passes` are extra passes to run; `progress` is called with (activity, done, total) during long searches.
 
     >>> import qir
@@ -95,13 +93,20 @@ def compile(
     >>> schedule.swaps, schedule.cx_count
     (1, 7)
     """
+    passes = several("passes", passes)
     arguments = dict(locals())
     with collector_paused():  # Until the other passes' results are gone, so that it need not look at them.
-        return _schedule_of(run_pipeline(**arguments))
+        schedule = _schedule_of(run_pipeline(**arguments))
+    if verify:
+        from qir._pipeline.verify import verify as prove
+
+        prove(circuit, schedule, passes=passes)
+    return schedule
 
 
 def _schedule_of(results: Results) -> Schedule:
-    return with_provenance(results[Schedule], results.by_pass["lower"], results[Lowered])
+    schedule = with_provenance(results[Schedule], results.by_pass["lower"], results[Program]._lowered)
+    return with_explanation(schedule, results)
 
 
 def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **given: Any) -> Results:
@@ -116,7 +121,7 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
     if (crosstalk := several("crosstalk", choice["crosstalk"])) or choice["exclusive_neighbours"]:
         exclusive = chip.exclusive_neighbours or bool(choice["exclusive_neighbours"])
         chip = attrs.evolve(chip, crosstalk=chip.crosstalk + crosstalk, exclusive_neighbours=exclusive)
-    strategy = _combined(choice["strategy"], choice["tie_break"], choice["router"])
+    strategy = combined(choice["strategy"], choice["tie_break"], choice["router"])
     extra = [extra_pass(step) for step in several("passes", choice["passes"])]
     # Pins and latencies are read from the circuit, so the passes that may rewrite it go first.
     opening = runnable(extra, Circuit, Device)
@@ -128,6 +133,10 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
     source = results[Circuit]
     latency = checked_latency(choice["latency"], source, chip)
     avoid = several("avoid", choice["avoid"])
+    commute, synthesiser = bool(choice["commute"]), synthesiser_of(choice["synthesiser"])
+    rewrite = wants_rewriting(choice["rewrite"], commute, choice["basis"] is not None or bool(synthesiser), source)
+    if synthesiser and not rewrite:
+        raise QirError(f"the synthesiser {synthesiser.name} needs rewriting, which is turned off")
     request = Request(
         device=chip,
         strategy=strategy.name,
@@ -142,73 +151,23 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
         delays=bool(choice["delays"]),
         progress=choice["progress"],
         spares_in_zero=bool(choice["spares_in_zero"]),
+        rewrite=rewrite,
+        takes_partial_layouts=not strategy.exclusive,
     )
     if request.objective == "fidelity" and not (latency.calibration and latency.calibration.has_errors):
         raise QirError("the fidelity objective needs a device with error rates", hint="see docs/devices.md")
-    commute, synthesiser = bool(choice["commute"]), _synthesiser(choice["synthesiser"])
-    rewrite = wants_rewriting(choice["rewrite"], commute, choice["basis"] is not None or bool(synthesiser), source)
-    if synthesiser and not rewrite:
-        raise QirError(f"the synthesiser {synthesiser.name} needs rewriting, which is turned off")
     recipe = Recipe(
         strategy=strategy,
         options=typed_options(strategy, choice["options"]),
         latency=latency,
         basis=None if choice["basis"] is None else parse_basis(choice["basis"], chip, lambda: opaque_names(source)),
         commute=commute,
-        rewrite=rewrite and stop_after not in ROUTING_PASSES,
         synthesiser=synthesiser,
         built_in=registry().find("synthesiser", "auto"),
         extra=[step for step in extra if step not in opening],
-        limits_readout=limits_readout(chip),
+        guests=guests(),
     )
     request = with_true_costs(request, recipe)
-    return run_passes(passes_for(recipe), request, stop_after=stop_after, earlier=results, review=review)
-
-
-def route(job: RoutingJob, strategy: str | Strategy, options: Mapping[str, Any] | None = None) -> Route:
-    """Route a job, or a part of one, with another strategy. Of several candidates, the fewest SWAPs win."""
-    if not isinstance(job, RoutingJob):
-        hint = "route is for use inside a router; qir.compile takes a circuit"
-        raise QirError(f"expected a RoutingJob, not {type(job).__name__}", hint=hint)
-    chosen = _combined(strategy, None, None)
-    job = attrs.evolve(job, options=typed_options(chosen, options), candidate=None)
-    routes = checked_routes(chosen, job, proposals(chosen, job), lambda block: f"block {block.index}")
-    return min(routes, key=lambda found: found.swaps)
-
-
-def _strategy(choice: str | Strategy) -> Strategy:
-    return choice if isinstance(choice, Strategy) else registry().find("strategy", choice)
-
-
-def _synthesiser(choice: str | Synthesiser | None) -> Synthesiser | None:
-    return choice if isinstance(choice, Synthesiser | None) else registry().find("synthesiser", choice)
-
-
-def _combined(choice: str | Strategy, tie_break: Any, router: Any) -> Strategy:
-    """Replace a strategy's halves. The options are those of the tie-break's owner, if it has any."""
-    base = _strategy(choice)
-    if tie_break is None and router is None and base.router:
-        return base
-    first = base if tie_break is None else _half("tie_break", tie_break)
-    second = base if router is None else _half("router", router)
-    if second.router is None or (tie_break is not None and router is None and base.name == "auto"):
-        second = _strategy(_ROUTER_OF_A_LONE_TIE_BREAK)
-    owner = first if first.tie_break and first.options else second
-
-    def routed(job: RoutingJob) -> Route:
-        assert second.router
-        return second.router(job if second is owner else attrs.evolve(job, options=typed_options(second, None)))
-
-    names = [half.name for half in (first, second) if half.tie_break or half is second]
-    name = base.name if tie_break is None and router is None else "+".join(dict.fromkeys(names))
-    unsupported = (first.unsupported if first.tie_break else ()) + second.unsupported
-    return Strategy(name, routed, first.tie_break, options=owner.options, unsupported=unsupported)
-
-
-def _half(role: str, choice: Any) -> Strategy:
-    if callable(choice):
-        return Strategy(getattr(choice, "__name__", role), **{role: choice})
-    found = _strategy(choice)
-    if getattr(found, role) is None:
-        raise QirError(f"the strategy {found.name} has no {role.replace('_', '-')} of its own")
-    return found
+    return run_passes(
+        passes_for(recipe, request, stop_after), request, stop_after=stop_after, earlier=results, review=review
+    )

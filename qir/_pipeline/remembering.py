@@ -1,12 +1,14 @@
-"""Give a finished schedule what its pictures need of the source."""
+"""Give a finished schedule what no file stores: its source for the pictures, and its explanation."""
 
 from __future__ import annotations
 
 import attrs
 
 from qir._ir.blocks import Lowered
+from qir._ir.explanation import CHOSEN, Explanation
 from qir._ir.provenance import Provenance, Version
 from qir._ir.schedule import Schedule
+from qir.passes._manager import Results
 from qir.passes.logical._lower import EXPAND, for_routing
 
 
@@ -18,3 +20,14 @@ def with_provenance(schedule: Schedule, written: Lowered, mapped: Lowered) -> Sc
     versions = [Version(one.operations, one.final_wires) for one in (written, mapped) if is_changed]
     provenance = Provenance(written.circuit.name, written.circuit._text, written.renamings, *versions)
     return attrs.evolve(schedule, provenance=provenance)
+
+
+def with_explanation(schedule: Schedule, results: Results) -> Schedule:
+    """A result that had no rival was not counted on the way, and gets the schedule's own figures."""
+    attempts = [
+        attrs.evolve(one, cx=schedule.cx_count, depth=schedule.cx_depth)
+        if one.outcome == CHOSEN and one.cx is None
+        else one
+        for one in results.by_pass["mapping"]._attempts
+    ]
+    return attrs.evolve(schedule, explanation=Explanation(dict(results.seconds), tuple(attempts)))

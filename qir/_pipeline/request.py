@@ -99,3 +99,18 @@ def _pins(layout: InitialLayout | None, circuit: Circuit, device: Device) -> dic
     for site in (a for a, b in itertools.pairwise(sites) if a == b):
         raise QirError(f"the initial layout puts two qubits on physical qubit {site}", where)
     return dict(sorted(pins.items()))
+
+
+def wants_rewriting(rewrite: bool | None, commute: bool, is_implied: bool, source: Circuit) -> bool:
+    """Settle `rewrite=None`: on if another choice implies it, or for a Pauli rotation on three or more qubits."""
+    if rewrite and not commute:
+        raise QirError("commute=False keeps the gates as written, so it cannot go with rewrite=True")
+    if rewrite is not None or not commute:
+        return bool(rewrite)
+    waiting, seen = [source.operations], set[int]()
+    while waiting and not is_implied:
+        gates = {id(op.gate): op.gate for op in flattened(waiting.pop())}
+        is_implied = any(len(gate.pauli) > 2 for gate in gates.values())
+        waiting += [gate.body for key, gate in gates.items() if key not in seen and gate.body and not gate.is_standard]
+        seen.update(gates)
+    return is_implied

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from itertools import pairwise
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import attrs
 
@@ -12,15 +12,15 @@ from qir._ir.blocks import Lowered
 from qir._ir.circuit import Circuit, Operation, Register, flattened
 from qir._ir.device import Edge, one_qubit_sites
 from qir._ir.errors import QirError
-from qir._ir.latency import Latency
 from qir._ir.library import BY_NAME
 from qir._ir.physical import PhysicalCircuit
 from qir._ir.routed import Request
-from qir.passes.mapping._synthesis import Route
+from qir.passes.logical._program import Program
+from qir.passes.mapping._best_of import Outlook, Prospect
+from qir.passes.mapping._two_steps import Routing
 from qir.passes.mapping.paths._layers import INTERACTIONS
 from qir.passes.mapping.paths._replaying import replayed
 from qir.passes.mapping.paths._turns import DIAGONAL
-from qir.passes.timing._counting import cost
 
 _FEWEST_PARTNERS = 2.0  # With fewer in a layer, going in and out costs more than the interactions did.
 _LEAST_SHARE = 0.8
@@ -43,17 +43,34 @@ class _Structure(NamedTuple):
     is_wave: bool  # whether each pair meets once, and each qubit turns on the way, as in a QFT
 
 
-def routed_with_paths(route: Route, lowered: Lowered, request: Request, latency: Latency) -> PhysicalCircuit:
-    """Route a circuit, and use SWAPs of two CX where that is better under the objective."""
-    structure = _structure(lowered, request)
-    if structure.partners < _FEWEST_PARTNERS or one_qubit_sites(request.device):
-        return route(lowered, request)
-    on_path, on_device = _where(structure, request)
-    edges = _path(route, structure.busy, request) if on_path else ()
-    requests = [request] * (on_device or not edges) + [attrs.evolve(request, only_edges=edges)] * bool(edges)
-    candidates = [route(lowered, each) for each in requests]
-    candidates += filter(None, [replayed(routed, request) for routed in candidates if routed.swaps])
-    return candidates[0] if len(candidates) == 1 else min(candidates, key=lambda c: cost(c, request, latency))
+@attrs.frozen
+class RouteOnPath:
+    """Route on one path of the device, where a SWAP can take two CX."""
+
+    name: ClassVar[str] = "route on a path"
+    routing: Routing
+
+    def prospect(self, program: Program, request: Request) -> Prospect:
+        structure = _structure(program._routable, request)
+        if structure.partners < _FEWEST_PARTNERS or one_qubit_sites(request.device):
+            return Prospect(Outlook.LOSES, "the circuit has no layers of ZZ rotations that could gain")
+        on_path, on_device = _where(structure, request)
+        outlook = Outlook.LOSES if not on_path else Outlook.MAY_WIN if on_device else Outlook.WINS
+        return Prospect(outlook, f"{structure.density:.0%} of all pairs meet in a layer")
+
+    def results(self, program: Program, request: Request) -> dict[str, PhysicalCircuit]:
+        lowered = program._routable
+        edges = _path(self.routing, _structure(lowered, request).busy, request)
+        if not edges:
+            return {}
+        return in_both_forms(self.routing.run(lowered, attrs.evolve(request, only_edges=edges)), lowered, request)
+
+
+def in_both_forms(routed: PhysicalCircuit, lowered: Lowered, request: Request) -> dict[str, PhysicalCircuit]:
+    """Return a routed circuit, and the same with SWAPs of two CX if it has layers along paths that gain by that."""
+    may_gain = routed.swaps and not one_qubit_sites(request.device)
+    cheaper = may_gain and _structure(lowered, request).partners >= _FEWEST_PARTNERS and replayed(routed, request)
+    return {"as routed": routed, **({"with SWAPs of two CX": cheaper} if cheaper else {})}
 
 
 def _structure(lowered: Lowered, request: Request) -> _Structure:
@@ -90,7 +107,7 @@ def _where(structure: _Structure, request: Request) -> tuple[bool, bool]:
     device = request.device
     most = max(Counter(site for edge in device.couplers for site in edge).values(), default=0)
     is_line = most <= 2 and len(device.couplers) < device.num_qubits
-    if request.pinned or request.strategy != "auto" or structure.share < _LEAST_SHARE or is_line:
+    if request.pinned or structure.share < _LEAST_SHARE or is_line:
         return False, True
     neighbours = 2 * len(device.couplers) / device.num_qubits
     lead = structure.density / (_EVEN_ON_A_RING + _EVEN_FOR_EACH_FURTHER_NEIGHBOUR * max(neighbours - 2, 0)) - 1
@@ -101,12 +118,12 @@ def _where(structure: _Structure, request: Request) -> tuple[bool, bool]:
     return lead > -doubt or structure.is_banded, lead <= doubt or not is_plain or structure.degree <= most
 
 
-def _path(route: Route, length: int, request: Request) -> tuple[Edge, ...]:
+def _path(routing: Routing, length: int, request: Request) -> tuple[Edge, ...]:
     """Have the router place a chain, so that it minds dead qubits and error rates. Return () if that takes SWAPs."""
     chain = tuple([Operation(BY_NAME.cz, pair) for pair in pairwise(range(length))])
     lowered = Lowered(Circuit((Register("q", length),), chain), chain, tuple(range(length)), 0.0)
     try:
-        placed = route(lowered, attrs.evolve(request, restore_layout=False, progress=None))
+        placed = routing.run(lowered, attrs.evolve(request, restore_layout=False, progress=None))
     except QirError:  # The circuit may fall into parts, and fit a device in pieces where the chain does not.
         return ()
     return () if placed.swaps else tuple(sorted((min(edge), max(edge)) for edge in pairwise(placed.initial_layout)))

@@ -1,25 +1,100 @@
-"""Cut a circuit into stretches of gates and what lies between them, and read each stretch as Pauli rotations."""
+"""The middle of the compiler: a circuit as stretches of Pauli rotations, each with a last Clifford, and fences."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from itertools import groupby
-from typing import NamedTuple
+from typing import ClassVar
+
+import attrs
 
 from qir._algebra.rotations import RotationForm
+from qir._ir.angles import Angle
 from qir._ir.blocks import Lowered
 from qir._ir.circuit import MEASURE, Operation, bits_read
 from qir._ir.library import SWAP
 from qir._ir.synthesis import FreeRange, Pauli
+from qir.passes.logical._lower import for_routing
 
 
-class Stretch(NamedTuple):
-    """Operations by index. If they are all gates that may be rewritten, `form` has their rotations."""
+@attrs.frozen(eq=False, repr=False)
+class Stretch:
+    """Some of a program's operations, by index: either fences, or gates that equal Pauli rotations and then a Clifford.
 
-    indices: list[int]
-    form: RotationForm | None = None
+    Rotation i is exp(-i angles[i]/2 rotations[i]), and comes from the operation `sources[i]`. `rotations`, `free` and
+    `clifford` are as in a SynthesisJob. All are empty for fences.
+    """
+
+    indices: Sequence[int]
+    _form: RotationForm | None = None
     free: tuple[FreeRange, ...] = ()
+
+    @property
+    def rotations(self) -> tuple[Pauli, ...]:
+        return paulis([each.bits for each in self._form.rotations], self._form.frame.width) if self._form else ()
+
+    @property
+    def angles(self) -> tuple[Angle, ...]:
+        rotations = self._form.rotations if self._form else ()
+        return tuple([-each.angle if each.is_negated else each.angle for each in rotations])
+
+    @property
+    def sources(self) -> tuple[int, ...]:
+        return tuple([each.source for each in self._form.rotations]) if self._form else ()
+
+    @property
+    def clifford(self) -> tuple[Pauli, ...]:
+        return paulis(self._form.frame.x + self._form.frame.z, self._form.frame.width) if self._form else ()
+
+
+@attrs.frozen(eq=False, repr=False)
+class Program:
+    """What goes onto the device. A pass changes it with `attrs.evolve(program, operations=…)`.
+
+    `operations` are gates on one or two qubits, Pauli rotations and fences: measurements, resets, barriers, delays,
+    conditional blocks and opaque gates. `stretches` holds all but the final measurements, in an order that can be run.
+    """
+
+    operations: tuple[Operation, ...]
+    _lowered: Lowered
+
+    @property
+    def num_qubits(self) -> int:
+        return self._lowered.circuit.num_qubits
+
+    @cached_property
+    def stretches(self) -> tuple[Stretch, ...]:
+        return _stretches(self.operations, set(self._closing), self.num_qubits)
+
+    @cached_property
+    def _closing(self) -> list[int]:
+        return sorted(_closing(self.operations)) if any(map(is_fence, self.operations)) else []
+
+    @cached_property
+    def _routable(self) -> Lowered:
+        return for_routing(self._lowered)
+
+
+@attrs.frozen
+class BuildProgram:
+    """The rotations are worked out only when they are first asked for, so plain routing does not pay for them."""
+
+    name: ClassVar[str] = "program"
+
+    def run(self, lowered: Lowered) -> Program:
+        return Program(lowered.operations, lowered)
+
+
+@attrs.frozen
+class ForRouting:
+    """The circuit as the routers get it."""
+
+    name: ClassVar[str] = "expand"
+
+    def run(self, program: Program) -> Lowered:
+        return program._routable
 
 
 def is_fence(op: Operation) -> bool:
@@ -27,23 +102,19 @@ def is_fence(op: Operation) -> bool:
     return not op.gate.is_unitary or op.gate.is_opaque or op.gate is SWAP
 
 
-def stretches(lowered: Lowered) -> tuple[list[Stretch], list[int]]:
-    """Return the stretches in an order that can be run, each as large as it can be, then the final measurements."""
-    operations, width = lowered.operations, lowered.circuit.num_qubits
-    fences = [index for index, op in enumerate(operations) if is_fence(op)]
-    closing = _closing(operations) if fences else set()
-    if len(fences) == len(closing):
+def _stretches(operations: Sequence[Operation], closing: set[int], width: int) -> tuple[Stretch, ...]:
+    """Make each stretch as large as it can be."""
+    if sum(map(is_fence, operations)) == len(closing):
         levels = [[index for index in range(len(operations)) if index not in closing]]
     else:
         levels = _levels(operations, closing)
     sizes = Counter(op.term[0] for op in operations if op.term)
     terms = Counter(op.term for op in operations if op.term)
-    found = [
+    return tuple(
         Stretch(indices) if level % 2 else _with_form(operations, indices, width, sizes, terms)
         for level, indices in enumerate(levels)
         if indices
-    ]
-    return found, sorted(closing)
+    )
 
 
 def paulis(rows: Sequence[int], width: int) -> tuple[Pauli, ...]:

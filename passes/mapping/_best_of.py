@@ -1,0 +1,116 @@
+"""Choose among the ways onto the device: run those that can win, and keep the best under the objective."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections.abc import Mapping, Sequence
+from enum import Enum
+from typing import ClassVar, NamedTuple, Protocol
+
+import attrs
+
+from qir._ir.errors import QirError
+from qir._ir.explanation import CHOSEN, FAILED, LOST, PASSED_OVER, Attempt
+from qir._ir.latency import Latency
+from qir._ir.physical import PhysicalCircuit
+from qir._ir.routed import Request
+from qir.passes.logical._program import Program
+from qir.passes.timing._counting import Cost, best
+
+
+class Outlook(Enum):
+    """How an alternative is expected to do against those that are listed before it."""
+
+    LOSES, MAY_WIN, WINS = range(3)
+
+
+class Prospect(NamedTuple):
+    outlook: Outlook
+    reason: str
+
+
+class Alternative(Protocol):
+    """A named way onto the device."""
+
+    @property
+    def name(self) -> str: ...
+
+    def prospect(self, program: Program, request: Request) -> Prospect:
+        """Say cheaply whether it is worth running, and why."""
+
+    def results(self, program: Program, request: Request) -> Mapping[str, PhysicalCircuit]:
+        """Return its results by name: none, if it finds that it does not apply after all."""
+
+
+class _Run(NamedTuple):
+    """What came of an alternative. `outcome` is for one that has no result."""
+
+    name: str
+    reason: str
+    costs: Mapping[str, Cost] = {}
+    seconds: float = 0.0
+    outcome: str = PASSED_OVER
+
+
+@attrs.frozen
+class BestOf:
+    """The `alternatives` go from the general to the special, and the earliest wins a tie.
+
+    `guests` are plugins' alternatives that the user has not named. They always run, and one that fails is left out.
+    """
+
+    name: ClassVar[str] = "mapping"
+    alternatives: Sequence[Alternative]
+    guests: Sequence[Alternative]
+    latency: Latency
+
+    def run(self, program: Program, request: Request) -> PhysicalCircuit:
+        runs, winner = list[_Run](), ""
+        for alternative in reversed(self.alternatives):
+            if winner:
+                runs.insert(0, _Run(alternative.name, f"{winner} is expected to do better"))
+                continue
+            outlook, reason = alternative.prospect(program, request)
+            is_tried = outlook is not Outlook.LOSES
+            runs.insert(
+                0, self._run(alternative, reason, program, request) if is_tried else _Run(alternative.name, reason)
+            )
+            winner = alternative.name if outlook is Outlook.WINS and runs[0].costs else ""
+        runs += [self._run_guest(guest, program, request) for guest in self.guests]
+        costs = [cost for run in runs for cost in run.costs.values()]
+        chosen = best(costs)
+        attempts = tuple([_attempt(run, chosen, len(costs) > 1) for run in runs])
+        return attrs.evolve(chosen.circuit, attempts=attempts)
+
+    def _run(self, alternative: Alternative, reason: str, program: Program, request: Request) -> _Run:
+        began = time.perf_counter()
+        results = alternative.results(program, request)
+        costs = {name: Cost(circuit, request, self.latency) for name, circuit in results.items()}
+        reason = reason if costs else f"{reason}, but it found no way"
+        return _Run(alternative.name, reason, costs, time.perf_counter() - began)
+
+    def _run_guest(self, guest: Alternative, program: Program, request: Request) -> _Run:
+        outlook, reason = guest.prospect(program, request)
+        try:
+            return _Run(guest.name, reason) if outlook is Outlook.LOSES else self._run(guest, reason, program, request)
+        except QirError as error:
+            if isinstance(error.__cause__, NotImplementedError):
+                return _Run(guest.name, str(error.__cause__) or "it does not take this job")
+            logging.getLogger("qir").warning("qir: %s; going on without it", error.message)
+            return _Run(guest.name, error.message, outcome=FAILED)
+
+
+def _attempt(run: _Run, chosen: Cost, is_ranked: bool) -> Attempt:
+    """A lone result is not counted here, since that takes time and decides nothing."""
+
+    def of(name: str, cost: Cost) -> Attempt:
+        cx, depth = cost.cx_figures if is_ranked else (None, None)
+        return Attempt(name, CHOSEN if cost is chosen else LOST, "", cx, depth)
+
+    if not run.costs:
+        return Attempt(run.name, run.outcome, run.reason, seconds=run.seconds)
+    costs = list(run.costs.values())
+    parts = tuple([of(name, cost) for name, cost in run.costs.items()]) if len(costs) > 1 else ()
+    whole = of(run.name, chosen if chosen in costs else best(costs))
+    return attrs.evolve(whole, reason=run.reason, seconds=run.seconds, parts=parts)
