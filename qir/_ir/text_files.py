@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import json
 import os
 import re
 from pathlib import Path
@@ -13,15 +14,8 @@ from qir._ir.errors import Location, QirError, suggestion
 LARGEST_FILE = 256 * 2**20
 _CHUNK = 2**20
 
-# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
+_OR_WINDOWS_1252 = "qir.windows-1252"
 
 
 def read_text(path: str | os.PathLike[str], any_size_with: bytes | None = None) -> str:
@@ -55,12 +49,9 @@ def decode(data: bytes | bytearray, name: str) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):  # How Office's newer and older files begin.
         message = "this is not a text file, but a workbook, a document or an archive"
         raise QirError(message, Location(name), hint="save it as CSV or plain text")
-    encoding = _wide_encoding(data)
-    if encoding is None:
-        text = data.decode("utf-8", "surrogateescape")
-        return clean(text if text.isascii() else _STRAY_BYTE.sub(_as_windows_1252, text), name)
+    encoding = json.detect_encoding(data)  # It goes by the mark or the first character, so it serves any text.
     try:
-        return clean(data.decode(encoding), name)
+        return clean(data.decode(encoding, _OR_WINDOWS_1252 if encoding.startswith("utf-8") else "strict"), name)
     except UnicodeDecodeError:
         raise QirError(f"this is not a text file, or it is damaged {encoding.upper()}", Location(name)) from None
 
@@ -82,20 +73,12 @@ def _check_size(size: int, name: str) -> None:
         raise QirError(f"the file is larger than the limit of {LARGEST_FILE // 2**20} MiB", Location(name))
 
 
-def _wide_encoding(data: bytes | bytearray) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero half of every ASCII character.
-    even, odd = data[0:400:2], data[1:400:2]
-    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if 2 * zeros.count(0) > len(zeros) and 4 * others.count(0) < len(others):
-            return encoding
-    return None
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
-def _as_windows_1252(stray: re.Match[str]) -> str:
-    return bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace")
+codecs.register_error(_OR_WINDOWS_1252, _as_windows_1252)
 
 
 def _reason(error: Exception) -> str:
