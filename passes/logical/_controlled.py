@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from functools import cache
 from typing import ClassVar
 
 import attrs
@@ -16,15 +16,16 @@ from qir._algebra.controlled import (
     CONSTRUCTIONS,
     FEWEST_CONTROLS,
     FLIPS,
+    NO_ANCILLA,
     ONE_BORROWED,
 )
 from qir._algebra.linear import linear_sum
 from qir._ir.blocks import Lowered
-from qir._ir.circuit import Operation, Register
-from qir._ir.physical import LOWERING, RELEASE, PhysicalCircuit, Rule, Step, changed
+from qir._ir.circuit import Gate, Operation, Register
+from qir._ir.physical import LOWERING, RELEASE, SPARES_IN_ZERO, PhysicalCircuit, Rule, Step, changed
 from qir._ir.routed import Request
 from qir._ir.walks import components, neighbour_lists
-from qir.passes.logical._rules import by_rules
+from qir.passes.logical._rules import gates_for
 from qir.passes.mapping._territory import territory
 
 SPARE = "spare qubits"  # No register of a program can have this name.
@@ -32,29 +33,38 @@ SPARE = "spare qubits"  # No register of a program can have this name.
 
 @attrs.frozen
 class ExpandControlled:
-    """Spare qubits of the device that serve as clean helpers become logical qubits, until `ReleaseSpares`."""
+    """Spare qubits of the device that serve as ancillas become logical qubits, until `ReleaseSpares`."""
 
     name: ClassVar[str] = "controlled"
 
     def run(self, lowered: Lowered, request: Request) -> Lowered:
         if not any(op.gate.target for op in lowered.operations):
             return lowered
-        width, rules = len(lowered.final_wires), tuple(_Helpers(lowered, request).rules())
-        pieces, phases = by_rules(lowered.operations, rules)
-        spares = range(width, max((helper + 1 for rule in rules for helper in rule.helpers), default=0))
+        width, rules = len(lowered.final_wires), tuple(_Ancillas(lowered, request).rules())
+        rule_of = {rule.operation: rule for rule in rules}
+        operations, phases = [], [lowered.global_phase]
+        for index, op in enumerate(lowered.operations):
+            if index in rule_of or op.gate.target:
+                gates = gates_for(op, rule_of.get(index))
+                operations += [gate for gate in gates if gate.qubits]
+                phases += [gate.params[0] for gate in gates if not gate.qubits]
+            else:
+                operations.append(op)
+        spares = range(width, max((ancilla + 1 for rule in rules for ancilla in rule.helpers), default=0))
         registers = lowered.circuit.qubit_registers + (Register(SPARE, len(spares)),) * bool(spares)
+        options = (SPARES_IN_ZERO,) if spares and request.spares_in_zero else ()
         return Lowered(
             attrs.evolve(lowered.circuit, qubit_registers=registers),
-            tuple(chain.from_iterable(pieces)),
+            tuple(operations),
             (*lowered.final_wires, *spares),
-            linear_sum([lowered.global_phase, *phases]),
-            lowered.followed_by(Step(self.name, LOWERING, rules=rules)),
+            linear_sum(phases),
+            lowered.followed_by(Step(self.name, LOWERING, options=options, rules=rules)),
         )
 
 
 @attrs.frozen
 class ReleaseSpares:
-    """Take the clean helpers, which are back in 0, out of the layouts."""
+    """Take the spare qubits, which are as they were, out of the layouts."""
 
     name: ClassVar[str] = "release"
 
@@ -75,8 +85,8 @@ class ReleaseSpares:
         )
 
 
-class _Helpers:
-    """A helper stays with the control that it first served, so that the router can keep the two together."""
+class _Ancillas:
+    """An ancilla stays with the control that it first served, so that the router can keep the two together."""
 
     def __init__(self, lowered: Lowered, request: Request) -> None:
         self._operations, self._width, self._request = lowered.operations, len(lowered.final_wires), request
@@ -86,7 +96,7 @@ class _Helpers:
         island, self._has_crossings = set(islands[-1]), any(len(near) > 3 for near in neighbours.values())
         self._reachable = [q for q in range(self._width) if q not in land.pinned or land.pinned[q] in island]
         # A new qubit would make a full layout a partial one, which a strategy that the user has named may refuse.
-        may_add = request.spares_in_zero and (request.takes_partial_layouts or not request.pinned)
+        may_add = request.takes_partial_layouts or not request.pinned
         self._room = len(island) - len(self._reachable) if may_add else 0
         if len(islands) - (self._width - len(self._reachable)) > 1 or len(island) < len(self._reachable):
             self._reachable, self._room = [], 0  # The circuit is spread over a device in pieces.
@@ -102,34 +112,46 @@ class _Helpers:
                 resting.difference_update(op.qubits)
             elif op.bits or op.gate.is_delay:
                 resting.update(op.qubits)
-            if op.gate.target and len(op.qubits) > FEWEST_CONTROLS and set(op.qubits).issubset(self._reachable):
+            if op.gate.target and len(op.qubits) > FEWEST_CONTROLS:
                 idle = [q for q in self._reachable if q not in resting and q not in op.qubits]
-                if choice := self._choice(op, sorted(idle, key=self._work.__getitem__)):
-                    yield Rule(index, *choice)
+                yield Rule(index, *self._choice(op, sorted(idle, key=self._work.__getitem__)))
 
-    def _choice(self, op: Operation, idle: Sequence[int]) -> tuple[str, tuple[int, ...]] | None:
+    def _choice(self, op: Operation, idle: Sequence[int]) -> tuple[str, tuple[int, ...]]:
         controls = op.qubits[:-1]
         wanted = len(controls) - 2
-        if self._room:
+        if not set(op.qubits).issubset(self._reachable):
+            return NO_ANCILLA, ()
+        if self._room and self._request.spares_in_zero:
             as_tree = self._request.objective == "depth" and self._room >= wanted
-            return CLEAN_TREE if as_tree else CLEAN_CHAIN, self._clean(controls[1 : 1 + min(wanted, self._room)])
-        if not idle or op.gate.target not in FLIPS:
-            return None
-        name = BORROWED_CHAIN if 2 * len(idle) >= wanted else ONE_BORROWED
-        if CONSTRUCTIONS[name].cx(len(controls)) >= 2 ** len(op.qubits) - 2:  # That is a walk through every parity.
-            return None
-        # With one helper fewer, the first link takes three controls. That saves two CX, if a qubit has four neighbours.
-        return name, tuple(idle[: 1 if name == ONE_BORROWED else max(wanted - self._has_crossings, 1)])
+            return CLEAN_TREE if as_tree else CLEAN_CHAIN, self._spares(controls[1 : 1 + min(wanted, self._room)])
+        at_hand = self._room + len(idle)
+        if not at_hand or op.gate.target not in FLIPS:
+            return NO_ANCILLA, ()
+        # With one ancilla fewer, the first link takes three controls. That saves two CX, given four neighbours.
+        name, count = BORROWED_CHAIN, min(max(wanted - self._has_crossings, 1), at_hand)
+        if 2 * at_hand < wanted:
+            name, count = ONE_BORROWED, 1
+        if _cx_of_a_flip(name, len(controls), count) >= _cx_of_a_flip(NO_ANCILLA, len(controls), 0):
+            return NO_ANCILLA, ()
+        spares = self._spares(controls[1 : 1 + min(count, self._room)])
+        return name, (*spares, *idle[: count - len(spares)])
 
-    def _clean(self, controls: Sequence[int]) -> tuple[int, ...]:
-        """Give each control its own helper if it has one, else a new one while there is room, else another's."""
+    def _spares(self, controls: Sequence[int]) -> tuple[int, ...]:
+        """Give each control its own ancilla if it has one, else a new one while there is room, else another's."""
         chosen: list[int] = []
         for control in controls:
-            helper, fresh = self._serves.get(control), self._width + len(set(self._serves.values()))
-            if helper is None and fresh < self._width + self._room:
-                helper = fresh
-            elif helper is None or helper in chosen:
-                helper = next(q for q in range(self._width, self._width + self._room) if q not in chosen)
-            self._serves.setdefault(control, helper)
-            chosen.append(helper)
+            ancilla, fresh = self._serves.get(control), self._width + len(set(self._serves.values()))
+            if ancilla is None and fresh < self._width + self._room:
+                ancilla = fresh
+            elif ancilla is None or ancilla in chosen:
+                ancilla = next(q for q in range(self._width, self._width + self._room) if q not in chosen)
+            self._serves.setdefault(control, ancilla)
+            chosen.append(ancilla)
         return tuple(chosen)
+
+
+@cache
+def _cx_of_a_flip(rule: str, controls: int, ancillas: int) -> int:
+    op = Operation(Gate("flip", controls + 1, target="x"), tuple(range(controls + 1)))
+    gates = CONSTRUCTIONS[rule].build(op, range(controls + 1, controls + 1 + ancillas))
+    return sum({"cx": 1, "ccx": 6}.get(gate.name, 0) for gate in gates)

@@ -1,32 +1,97 @@
-"""Replay the named rules for multi-controlled gates. The tests prove the rules; this checks that each applies."""
+"""Check how the multi-controlled gates were built. The compiler's gates for each are a hint, and are proved here."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import chain
+from collections.abc import Collection, Iterable, Sequence
 
 from qir._algebra.controlled import CONSTRUCTIONS, FEWEST_CONTROLS
-from qir._ir.angles import total
+from qir._algebra.linear import linear_sum
+from qir._ir.angles import Symbolic
+from qir._ir.circuit import Circuit, Operation
 from qir._ir.physical import Rule, Snapshot
-from qir._verify._failure import LAYOUT, UNPROVED, broken, call
-from qir.passes.logical._rules import by_rules
+from qir._verify._controlled import is_controlled
+from qir._verify._failure import LAYOUT, MEANING, UNPROVED, broken, call
+from qir.passes.logical._lower import down_to_toffolis
+from qir.passes.logical._rules import gates_for
+
+_LARGEST_PLAIN_ANGLE = 1e4  # Another tool's definition may reduce a larger one, and round.
 
 
 def replayed(before: Snapshot, rules: Sequence[Rule], width: int, most: int) -> Snapshot:
-    """Return a lowered source after its rules. Qubits from `width` up to `most` are spare ones, and so start in 0."""
-    for rule in rules:
-        op = before.operations[rule.operation] if 0 <= rule.operation < len(before.operations) else None
-        known = CONSTRUCTIONS.get(rule.name)
-        if not op or not known or op.gate.target not in known.targets or len(op.qubits) <= FEWEST_CONTROLS:
-            raise broken(UNPROVED, f"no rule {rule.name!r} is known for operation {rule.operation} of the source")
-        free = set(range(width if known.needs_clean else 0, most)).difference(op.qubits)
-        if not known.fewest_helpers(len(op.qubits) - 1) <= len(free.intersection(rule.helpers)) == len(rule.helpers):
-            message = f"the rule {rule.name!r} cannot build {call(op)} with the helpers {list(rule.helpers)}"
-            raise broken(UNPROVED, message, op.location)
-    pieces, phases = by_rules(before.operations, rules)
+    """Return a lowered source after its rules. Qubits from `width` up to `most` are spare ones."""
+    rule_of = {rule.operation: _checked(rule, before.operations, most) for rule in rules}
+    operations, phases = [], [before.global_phase]
+    for index, op in enumerate(before.operations):
+        rule = rule_of.get(index)
+        if not rule and not op.gate.target:
+            operations.append(op)
+            continue
+        gates = gates_for(op, rule)
+        if rule:
+            _check_rule(op, rule, gates, [q for q in rule.helpers if q >= width])
+        elif len(op.qubits) == FEWEST_CONTROLS:
+            _check_gates(op, gates, ())
+        else:
+            _check_definition(op)
+        operations += [gate for gate in gates if gate.qubits]
+        phases += [gate.params[0] for gate in gates if not gate.qubits]
     spares = range(len(before.initial_layout), max((q + 1 for rule in rules for q in rule.helpers), default=0))
     layouts = (*before.initial_layout, *spares), (*before.final_layout, *spares)
-    return Snapshot(tuple(chain.from_iterable(pieces)), *layouts, total([before.global_phase, *phases]))
+    return Snapshot(tuple(operations), *layouts, linear_sum(phases))
+
+
+def check_definitions(source: Circuit, lowered: Snapshot) -> None:
+    """Check the definition of each multi-controlled gate that lowering has expanded."""
+    seen = set[tuple[int, bool]]()
+    waiting: list[tuple[Iterable[Operation], bool]] = [
+        (source.operations, any(x.gate.target for x in lowered.operations))
+    ]
+    while waiting:
+        operations, are_kept = waiting.pop()
+        for op in (op for op in operations if not op.gate.is_standard):
+            if op.control:
+                waiting.append((op.control.body + op.control.otherwise, False))
+            elif (id(op.gate), are_kept) not in seen:
+                seen.add((id(op.gate), are_kept))
+                if not op.gate.target:
+                    waiting.append((op.gate.body or (), are_kept))
+                elif not are_kept:
+                    _check_definition(op)
+
+
+def _checked(rule: Rule, operations: Sequence[Operation], most: int) -> Rule:
+    op = operations[rule.operation] if 0 <= rule.operation < len(operations) else None
+    known = CONSTRUCTIONS.get(rule.name)
+    if not op or not known or op.gate.target not in known.targets or len(op.qubits) <= FEWEST_CONTROLS:
+        raise broken(UNPROVED, f"no rule {rule.name!r} is known for operation {rule.operation} of the source")
+    free = {q for q in rule.helpers if 0 <= q < most and q not in op.qubits}
+    if not known.fewest_ancillas(len(op.qubits) - 1) <= len(free) == len(rule.helpers):
+        message = f"the rule {rule.name!r} cannot build {call(op)} with the ancillas {list(rule.helpers)}"
+        raise broken(UNPROVED, message, op.location)
+    return rule
+
+
+def _check_rule(op: Operation, rule: Rule, gates: Sequence[Operation], zeros: Collection[int]) -> None:
+    is_clean = CONSTRUCTIONS[rule.name].needs_clean
+    if is_clean and (unknown := [q for q in rule.helpers if q not in zeros]):
+        message = f"the rule {rule.name!r} cannot build {call(op)}: logical qubit {unknown[0]} is not known to be 0"
+        raise broken(UNPROVED, message, op.location)
+    _check_gates(op, gates, zeros if is_clean else ())
+
+
+def _check_gates(op: Operation, gates: Sequence[Operation], zeros: Collection[int]) -> None:
+    verdict = is_controlled(gates, op, zeros)
+    if verdict is None:
+        raise broken(UNPROVED, f"the gates that stand for {call(op)} could not be shown to equal it", op.location)
+    if not verdict:
+        raise broken(MEANING, f"the gates that stand for {call(op)} do something else", op.location)
+
+
+def _check_definition(op: Operation) -> None:
+    """A definition is part of the source, and may be another tool's. So it stands unless it is shown to be wrong."""
+    is_plain = all(isinstance(angle, Symbolic) or abs(angle) < _LARGEST_PLAIN_ANGLE for angle in op.params)
+    if is_plain and is_controlled(list(down_to_toffolis(op)), op, ()) is False:
+        raise broken(MEANING, f"the definition of {call(op)} is not that gate under its controls", op.location)
 
 
 def check_release(before: Snapshot, after: Snapshot) -> None:
@@ -39,6 +104,6 @@ def check_release(before: Snapshot, after: Snapshot) -> None:
 
     is_same = (before.operations, before.global_phase) == (after.operations, after.global_phase)
     if not is_same or after.initial_layout != before.initial_layout[: len(after.initial_layout)]:
-        raise broken(LAYOUT, "the circuit has changed where only its helper qubits should have been released")
+        raise broken(LAYOUT, "the circuit has changed where only its ancillas should have been released")
     if ends(before) != ends(after):
-        raise broken(LAYOUT, "the qubits do not end where they did before the helpers were released")
+        raise broken(LAYOUT, "the qubits do not end where they did before the ancillas were released")

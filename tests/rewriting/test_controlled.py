@@ -36,9 +36,28 @@ def assert_builds(build, target, controls, helpers, are_clean):
 def test_each_rule_is_exact_with_any_number_of_helpers_that_it_allows(name):
     rule = CONSTRUCTIONS[name]
     for controls in range(3, 10):
-        for helpers in range(rule.fewest_helpers(controls), min(controls, 13 - controls)):
+        for helpers in range(rule.fewest_ancillas(controls), min(controls, 13 - controls)):
             for target in rule.targets if controls == 4 else ["x"]:
                 assert_builds(rule.build, target, controls, helpers, rule.needs_clean)
+
+
+@pytest.mark.parametrize(("target", "controls"), [("p", 7), ("p", 8), ("ry", 8), ("h", 12)])
+def test_gates_with_many_controls_and_no_ancilla_are_exact(target, controls):
+    assert_builds(CONSTRUCTIONS["no ancilla"].build, target, controls, 0, False)
+
+
+# The CX of Qiskit 2.6's `transpile` at level 2, by the number of controls: for X and its kin, and for a rotation.
+QISKIT = {3: (14, 14), 4: (36, 24), 5: (80, 40), 6: (120, 56), 7: (168, 80), 8: (224, 104), 16: (946, 232)}
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_with_no_ancilla_a_gate_takes_no_more_cx_than_in_qiskit(target):
+    for controls in range(3, 70):
+        op = Operation(Gate("whole", controls + 1, target=target), tuple(range(controls + 1)), (0.7,))
+        cx = sum({"cx": 1, "ccx": 6}.get(gate.name, 0) for gate in CONSTRUCTIONS["no ancilla"].build(op, ()))
+        is_rotation = target.startswith("r")
+        assert cx <= (12 if is_rotation else 26) * controls
+        assert controls not in QISKIT or cx <= QISKIT[controls][is_rotation]
 
 
 @pytest.mark.parametrize("target", TARGETS)
@@ -75,6 +94,8 @@ def mcx(controls, width):
         (9, 9, {}, "borrowed chain", 8 * 6 - 12),
         (11, 12, {"avoid": [3]}, "borrowed chain", 8 * 6 - 12),
         (11, 15, {"spares_in_zero": False}, "borrowed chain", 8 * 6 - 12),
+        (7, 11, {"spares_in_zero": False}, "borrowed chain", 8 * 6 - 12),
+        (7, 7, {}, "no ancilla", 76),
         (8, 8, {}, "one borrowed", 12 * 6 - 18),
     ],
 )
@@ -90,12 +111,13 @@ def test_on_a_grid_the_chain_fits_but_for_the_triangle_of_its_last_toffoli():
 
 
 def test_a_measured_qubit_is_not_borrowed():
-    assert not rules(compiled(mcx(5, 7).replace(";", "; bit m; measure q[6] -> m;"), "line:7"))
+    schedule = compiled(mcx(5, 7).replace(";", "; bit m; measure q[6] -> m;"), "line:7")
+    assert [rule.helpers for rule in rules(schedule)] == [()]
 
 
 def test_helpers_lie_on_the_island_of_their_gate():
     islands = qir.Device(9, [(0, 1), (1, 2), (2, 3), (3, 4), (5, 6), (7, 8)])
-    assert not rules(compiled(mcx(4, 7), islands))
+    assert [rule.helpers for rule in rules(compiled(mcx(4, 7), islands))] == [()]
 
 
 def test_a_plugins_pass_on_the_source_leaves_the_schedule_provable():
