@@ -56,6 +56,8 @@ def unary(sign: str, value: Value) -> Value:
         raise conditions.no_arithmetic(f"this {sign}")
     if isinstance(value, Duration):
         return Duration(-value.amount, value.unit) if sign == "-" else value
+    if isinstance(value, Sized) and value.type == "int":
+        return sized.signed_like(value, -value) if sign == "-" else value
     if isinstance(value, int | Turn):
         return binary("*", value, -1) if sign == "-" else value
     return -as_angle(value) if sign == "-" else as_angle(value)
@@ -79,6 +81,8 @@ def binary(sign: str, left: Value, right: Value) -> Value:
         found := sized.on_angles(sign, left, right)
     ) is not None:
         return found
+    if is_whole(left) and is_whole(right) and sign in (*RELATIONS, "//", "%"):
+        left, right = sized.converted(left, right)
     if sign in RELATIONS:
         return RELATIONS[sign](as_number(left), as_number(right))
     if is_whole(left) and is_whole(right) and sign in _ON_INTEGERS and (sign != "**" or right >= 0):

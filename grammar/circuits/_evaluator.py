@@ -194,7 +194,7 @@ class Evaluator:
             if sign == "^" and self._in_angle:
                 raise QirError("^ is XOR in OpenQASM 3, which makes no sense in an angle", hint="the power is **")
             if sign in ("/", "%") and self._dialect.has_types and isinstance(result, int) and isinstance(value, int):
-                self._check_division(expression, result, value)
+                self._check_division(expression, *sized.converted(result, value))
                 sign = "//" if sign == "/" else sign
             elif sign == "%":
                 self._check_remainder(result, value, expression.span)

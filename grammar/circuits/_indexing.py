@@ -54,6 +54,9 @@ class Indexing:
         chosen = self.steps(selector, length_of(whole)) if selector.kind == "range" else self._value(selector)
         if not isinstance(chosen, tuple | range):
             return self._position(subject, whole, chosen, self._dialect.counts_from_end)
+        if not chosen and self._dialect.has_types:
+            hint = "a range includes its end, and counts down only with a negative step, as in q[3:-1:1]"
+            raise QirError("this picks no element, and an index set may not be empty", hint=hint)
         self._budget.spend_on_items(len(chosen))
         wraps = self._dialect.counts_from_end and selector.kind != "range"
         return [self._position(subject, whole, item, wraps) for item in chosen]

@@ -43,7 +43,9 @@ class Interpreter:
         self._scope = scope = Scope()
         self._memory = memory = Memory(builder)
         self._evaluator = evaluator = Evaluator(dialect, scope, builder, memory)
-        self._operations = Operations(parser, scope, evaluator, gates, builder, memory, warns=u_phase is None)
+        self._operations = Operations(
+            parser, scope, evaluator, gates, builder, memory, warns=u_phase is None, principal_powers=dialect.has_types
+        )
         self._plain_calls = PlainCalls(parser, evaluator, gates, builder)
         self._variables = variables = Variables(dialect, scope, evaluator, builder, memory, self._plain_calls.forget)
         self._flow = flow = ControlFlow(scope, evaluator, builder, memory, variables, self._execute)
@@ -110,6 +112,7 @@ class Interpreter:
         path, name = os.path.join(os.path.dirname(self.builder.file), include.path), os.path.basename(include.path)
         if name in _BUILT_IN_FILES and (name == include.path or not os.path.isfile(path)):
             self.gates.include(_BUILT_IN_FILES[name])
+            self._operations.principal_powers = False  # Braket's programs include nothing, and Qiskit's must.
             return
         if not os.path.isfile(path):  # Reading a pipe or a terminal might never end.
             hint = suggestion(include.path, _BUILT_IN_FILES) or "an include is looked for beside the file that names it"

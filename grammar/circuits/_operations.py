@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
+
+import numpy as np
 
 from qir._ir.angles import Angle
 from qir._ir.circuit import BARRIER, DELAY_DT, DELAY_NS, GPHASE, MEASURE, RESET, Gate, Operation
@@ -21,7 +24,11 @@ from qir.grammar.circuits._values import Duration, Wires, mismatch, plural
 
 
 class Operations:
-    """With `warns`, a call that shows the disputed phase of U is warned about."""
+    """With `warns`, a call that shows the disputed phase of U is warned about.
+
+    With `principal_powers`, a fractional power of a rotation is the principal one, as Braket has it, and not the
+    rotation by that fraction of the angle, as Qiskit has it. The two differ past half a turn.
+    """
 
     def __init__(
         self,
@@ -33,6 +40,7 @@ class Operations:
         memory: Memory,
         *,
         warns: bool,
+        principal_powers: bool,
     ) -> None:
         self._parser = parser
         self._scope = scope
@@ -41,6 +49,7 @@ class Operations:
         self._builder = builder
         self._memory = memory
         self._warns = warns
+        self.principal_powers = principal_powers
         self._modifiers = Modifiers(gates, builder.budget)
 
     def call(self, call: Call) -> None:
@@ -146,10 +155,21 @@ class Operations:
                 op = self._modifiers.inverse(op)
             elif modifier.name == "pow":
                 exponent = self._evaluator.angle(modifier.arguments[0])
-                shows_phase |= not (isinstance(exponent, float) and exponent.is_integer())
-                op = self._modifiers.power(op, exponent)
+                is_root = not (isinstance(exponent, float) and exponent.is_integer())
+                shows_phase |= is_root
+                op = self._modifiers.power(_within_a_period(op) if is_root and self.principal_powers else op, exponent)
         op = self._modifiers.on_states(op, states)
         return op.gate, op.params, shows_phase
+
+
+def _within_a_period(op: Operation) -> Operation:
+    """Return a rotation by a known angle as the same matrix, with no eigenvalue's phase past half a turn."""
+    if not op.gate.is_rotation or not isinstance(angle := op.params[0], float):
+        return op
+    is_phase = op.gate is GPHASE or (op.gate.matrix and np.allclose(op.gate.matrix(math.tau), op.gate.matrix(0.0)))
+    period = math.tau if is_phase else 2 * math.tau
+    reduced = math.remainder(angle, period)
+    return Operation(op.gate, op.qubits, (-reduced if reduced == -period / 2 else reduced,))
 
 
 def _check_delay(length: Angle, span: Span) -> None:

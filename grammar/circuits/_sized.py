@@ -74,12 +74,38 @@ def typed_result(sign: str, left: int, right: int, result: int) -> int:
     """Return the exact result of an operation on integers as their types leave it."""
     if sign in ("<<", ">>"):
         return with_pattern(left, result) if isinstance(left, Sized) and left.type != "int" else result
-    sized = [operand for operand in (left, right) if isinstance(operand, Sized)]
-    widest = max(sized, key=lambda operand: (operand.width, operand.type != "int"))
+    widest, both = _widest(left, right)
     if sign in BITWISE and all(operand.bit_length() <= widest.width for operand in (left, right)):
-        return result if widest.type == "int" and len(sized) == 1 else with_pattern(widest, result)
-    least = _NARROWEST_UNPROMOTED if len(sized) == 2 else _PLAIN_WIDTH
-    return with_pattern(widest, result) if widest.type == "uint" and widest.width >= least else result
+        return result if widest.type == "int" and not both else with_pattern(widest, result)
+    if _is_unsigned(widest, both):
+        return with_pattern(widest, result)
+    return signed_like(widest, result) if both else result
+
+
+def signed_like(like: int, number: int) -> int:
+    """Give a number the type of a signed integer, if it fits, so that it is converted as that would be."""
+    if not isinstance(like, Sized) or like.type != "int":
+        return number
+    typed = wrapped(number, "int", max(like.width, _NARROWEST_UNPROMOTED))
+    return typed if typed == number else number
+
+
+def converted(left: int, right: int) -> tuple[int, int]:
+    """Apply C's usual arithmetic conversions: beside an unsigned integer that is as wide, a negative one wraps."""
+    if min(left, right) >= 0 or not (isinstance(left, Sized) or isinstance(right, Sized)):
+        return left, right
+    widest, both = _widest(left, right)
+    return (with_pattern(widest, left), with_pattern(widest, right)) if _is_unsigned(widest, both) else (left, right)
+
+
+def _widest(left: int, right: int) -> tuple[Sized, bool]:
+    """Return the operand of the greater type, and whether both have a width."""
+    sized = [operand for operand in (left, right) if isinstance(operand, Sized)]
+    return max(sized, key=lambda operand: (operand.width, operand.type != "int")), len(sized) == 2
+
+
+def _is_unsigned(widest: Sized, both: bool) -> bool:
+    return widest.type == "uint" and widest.width >= (_NARROWEST_UNPROMOTED if both else _PLAIN_WIDTH)
 
 
 def on_angles(sign: str, left: Value, right: Value) -> Value | None:

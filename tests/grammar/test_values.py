@@ -7,7 +7,7 @@ import operator
 import pytest
 from checks import taken
 
-from qir import loads
+from qir import QirError, loads
 
 START = "OPENQASM 3.0; qubit[8] q;\n"
 PI = math.pi
@@ -23,6 +23,13 @@ TABLE = "array[float, 3, 2] m = {{1.1, 1.2}, {2.1, 2.2}, {3.1, 3.2}};"
         ("", "int(floor(3.5))/2", 1),
         ("", "int(-2.7)", -2),
         ("", "true + true", 2),
+        ("uint[32] a = 1; int[32] b = -1;", "float(a > b)", 0),
+        ("uint[32] a = 1; int[32] b = 1;", "float(a > -b) + float(a > b - b - b)", 0),
+        ("uint[32] a = 4294967295; int[8] b = -1;", "float(a == b)", 1),
+        ("uint[32] a = 1; int[64] b = -1;", "float(a > b)", 1),
+        ("uint[8] a = 1; int[8] b = -1;", "float(a > b)", 1),
+        ("uint[32] a = 5; int[32] b = -2;", "float(a / b) + float(a % b)", 5),
+        ("", "float(uint[64](2) < -1)", 1),
         ("", "float[32](0.1)", 13421773 / 2**27),
         ("", "float[64](0.1)", 0.1),
         ("const angle a = 3*pi/2;", "(a + a)/2", PI / 2),
@@ -145,3 +152,24 @@ def test_what_is_probably_not_meant_gets_a_warning_by_line(caplog, statement, sa
     loads(START + statement, name="in")
     (message,) = caplog.messages
     assert "in:2" in message and says in message
+
+
+@pytest.mark.parametrize("line", ["x q[3:1];", "x q[-1:-3];", "x q[{}];", "cx q[0], q[3:2];", "let r = q[1:-1:2];"])
+def test_an_empty_index_set_is_refused(line):
+    with pytest.raises(QirError, match=r":2:.*may not be empty"):
+        loads(START + line)
+
+
+@pytest.mark.parametrize(
+    ("program", "angle"),
+    [
+        ("pow(0.5) @ phaseshift(4) q[0];", 2 - PI),
+        ("pow(0.5) @ phaseshift(-pi) q[0];", PI / 2),
+        ("pow(0.5) @ rz(4) q[0];", 2),
+        ("pow(0.5) @ rz(7) q[0];", 3.5 - 2 * PI),
+        ("pow(2) @ phaseshift(4) q[0];", 8),
+        ('include "stdgates.inc"; pow(0.5) @ p(4) q[0];', 2),
+    ],
+)
+def test_a_root_of_a_rotation_is_the_principal_one_unless_the_program_is_for_qiskit(program, angle):
+    assert loads(START + program).operations[0].params == pytest.approx((angle,))
