@@ -109,7 +109,7 @@ class OperationReader:
         if len(operands) != (wanted := 2 if function in _INFIX else 1):
             raise JsonError(f"{function} takes {wanted}, not {len(operands)}", "operands")
         try:
-            return apply(function, *operands)
+            return apply(function, *operands, may_be_long=True)  # It is no larger than its text.
         except QirError as error:
             raise JsonError(error.message) from None
 

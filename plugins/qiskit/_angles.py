@@ -12,8 +12,8 @@ from typing import Any
 from qiskit.circuit import Parameter, ParameterExpression, ParameterVector
 from qiskit.circuit.parameterexpression import op_code_to_method
 
-from qir._algebra.linear import linear_terms
-from qir._ir.angles import Angle, Formula, Symbol, apply, substitute
+from qir._algebra.linear import linear_sum, linear_terms
+from qir._ir.angles import TALLEST_FORMULA, Angle, Formula, Symbol, apply, substitute
 from qir._ir.errors import QirError
 
 _BINARY = {"add": "+", "sub": "-", "mul": "*", "truediv": "/", "pow": "**"}
@@ -125,5 +125,7 @@ def _replayed(expression: ParameterExpression) -> Angle:
             stack[-1] = apply("sqrt", apply("**", stack[-1], 2.0))
         elif method != "conjugate":
             raise QirError(f"{method} is not supported in the parameter {expression}", hint="bind it first")
+        if isinstance(stack[-1], Formula) and stack[-1].height > TALLEST_FORMULA // 2:
+            stack[-1] = linear_sum(stack[-1:])  # Qiskit nests a sum once for each term.
     # Terms that cancel, as in a - a, leave a number that still lists its parameters.
     return stack[-1] if stack else to_angle(expression.numeric(strict=False))

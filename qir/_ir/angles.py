@@ -84,12 +84,17 @@ LARGEST_FORMULA = 100_000
 TALLEST_FORMULA = 150
 
 
-def apply(function: str, *operands: Angle) -> Angle:
-    """Apply one of FUNCTIONS: to numbers at once, giving a finite float, and otherwise as a formula."""
+def apply(function: str, *operands: Angle, may_be_long: bool = False) -> Angle:
+    """Apply one of FUNCTIONS: to numbers at once, giving a finite float, and otherwise as a formula.
+
+    The limit on size stops a short program from doubling a formula again and again. It does not hold for a sum that
+    `may_be_long`, as the global phase of a long circuit is, and such an operand does not count toward it.
+    """
     if any(isinstance(operand, Symbolic) for operand in operands):
         inner = [operand for operand in operands if isinstance(operand, Formula)]
         size, height = 1 + sum(f.size for f in inner), 1 + max((f.height for f in inner), default=0)
-        if size > LARGEST_FORMULA or height > TALLEST_FORMULA:
+        is_too_large = size > LARGEST_FORMULA and not may_be_long and not _extends_a_long_sum(size, inner)
+        if is_too_large or height > TALLEST_FORMULA:
             raise QirError(f"a formula may have {LARGEST_FORMULA} operations, nested {TALLEST_FORMULA} deep")
         return Formula(function, tuple(x if isinstance(x, Symbolic) else float(x) for x in operands), size, height)
     try:
@@ -102,12 +107,18 @@ def apply(function: str, *operands: Angle) -> Angle:
     return value
 
 
+def _extends_a_long_sum(size: int, operands: Sequence[Formula]) -> bool:
+    largest = max(formula.size for formula in operands)
+    return size - largest <= LARGEST_FORMULA < largest
+
+
 def substitute(angle: Angle, values: Mapping[str, Angle]) -> Angle:
     """Replace the symbols named in `values`, all at once, and work out what has become a number."""
     if isinstance(angle, Symbol):
         return values.get(angle.name, angle)
     if isinstance(angle, Formula):
-        return apply(angle.function, *(substitute(operand, values) for operand in angle.operands))
+        operands = (substitute(operand, values) for operand in angle.operands)
+        return apply(angle.function, *operands, may_be_long=angle.size > LARGEST_FORMULA)
     return angle
 
 
@@ -126,5 +137,6 @@ def total(angles: Sequence[Angle]) -> Angle:
     if number or not parts:
         parts.append(number)
     while len(parts) > 1:
-        parts = [apply("+", *parts[i : i + 2]) if i + 1 < len(parts) else parts[i] for i in range(0, len(parts), 2)]
+        pairs = [parts[i : i + 2] for i in range(0, len(parts), 2)]
+        parts = [apply("+", *pair, may_be_long=True) if len(pair) == 2 else pair[0] for pair in pairs]
     return parts[0]
