@@ -6,12 +6,10 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
-import numpy as np
 from qiskit import circuit as qk
 from qiskit.circuit.classical import types
-from qiskit.circuit.library import GlobalPhaseGate, UnitaryGate
+from qiskit.circuit.library import GlobalPhaseGate
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Operator
 
 from qir._ir import circuit as ir
 from qir._ir.circuit import Circuit, Control, Gate, Operation, Register, conditional
@@ -21,11 +19,12 @@ from qir._ir.gate_names import numbered_instruction
 from qir.plugins.qiskit._angles import is_free, parameter_names, to_angle
 from qir.plugins.qiskit._conditions import USE_TRANSPILE, bits_of, to_condition
 from qir.plugins.qiskit._controlled import controlled_target, kept_whole
-from qir.plugins.qiskit._gates import definition_of, library_gate, matrix_gate, matrix_of
+from qir.plugins.qiskit._definitions import exact_definition, unitary_of
+from qir.plugins.qiskit._gates import library_gate, matrix_gate
 from qir.plugins.qiskit._limits import check_limits, within_limit
+from qir.plugins.qiskit._origin import name_of
 
 _NANOSECONDS = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3}
-_ROUNDING = 1e-13
 
 
 class Call(NamedTuple):
@@ -56,7 +55,7 @@ def from_qiskit(source: Any) -> Circuit:
         _registers(source.clbits, source.cregs, "c", taken),
         parameter_names(source.parameters),
         pinned=source.layout is not None,
-        name=source.name,
+        name=name_of(source),
     )
 
 
@@ -114,15 +113,17 @@ def operations_of(operation: Any, call: Call) -> Iterator[Operation]:
         yield Operation(gate, qubits, tuple(map(to_angle, operation.params)), (), location)
     elif gate := _primitive(operation):
         yield Operation(gate, qubits, tuple(map(to_angle, operation.params)), bits, location)
+    elif _is_measure_reset(operation):
+        yield from (Operation(ir.MEASURE, qubits, (), bits, location), Operation(ir.RESET, qubits, (), (), location))
     elif isinstance(operation, qk.Delay):
         yield _delay(operation, call)
-    elif (definition := _exact_definition(operation)) is not None:
+    elif (definition := exact_definition(operation)) is not None:
         if target := controlled_target(operation):
             body = _inlined(definition, call._replace(qubits=tuple(range(len(qubits)))))
             yield kept_whole(target, body, qubits, location)
         else:
             yield from _inlined(definition, call)
-    elif (matrix := matrix_of(operation)) is not None:
+    elif (matrix := unitary_of(operation)) is not None:
         yield Operation(matrix_gate(operation.name, matrix), qubits, (), (), location)
     elif isinstance(operation, qk.Gate):
         angles = tuple(map(to_angle, operation.params))
@@ -138,6 +139,12 @@ def _is_bit(target: Any) -> bool:
     return target.type == types.Bool() and not getattr(target, "standalone", False)
 
 
+def _is_measure_reset(operation: Any) -> bool:
+    """IBM's instruction has no definition, and is known by how its name begins."""
+    is_named = operation.name.startswith("measure_reset") and (operation.num_qubits, operation.num_clbits) == (1, 1)
+    return is_named and getattr(operation, "definition", None) is None
+
+
 def _primitive(operation: Any) -> Gate | None:
     kinds = {qk.Measure: ir.MEASURE, qk.Reset: ir.RESET, qk.Barrier: ir.BARRIER, GlobalPhaseGate: ir.GPHASE}
     numbered = numbered_instruction(operation.name)
@@ -145,14 +152,6 @@ def _primitive(operation: Any) -> Gate | None:
         shape = operation.num_qubits, operation.num_clbits, len(getattr(operation, "params", ()))
         return numbered if shape == (1, numbered.kind == "measure", 0) else None
     return kinds.get(getattr(operation, "base_class", None))
-
-
-def _exact_definition(operation: Any) -> qk.QuantumCircuit | None:
-    """Qiskit's synthesis of a matrix rounds small rotations away; such a gate stays a matrix."""
-    definition = definition_of(operation)
-    if isinstance(operation, UnitaryGate) and (matrix := matrix_of(operation)) is not None:
-        return definition if np.abs(Operator(definition).data - matrix).max() < _ROUNDING else None
-    return definition
 
 
 def _delay(delay: qk.Delay, call: Call) -> Operation:

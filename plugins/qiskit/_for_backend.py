@@ -26,27 +26,26 @@ _COMPILE_AGAIN = "compile the circuit for this backend"
 
 
 def native_circuit(schedule: Schedule, backend: Any) -> QuantumCircuit:
-    """A schedule that is translated, or has its idle periods written out, stays as it is if the backend can run it."""
+    """A schedule that is translated, or has its idle periods written out, stays as it is if the backend can run it.
+
+    Any other is translated by qir where that can be, since Qiskit's clean-up rounds small rotations away.
+    """
     target = target_of(backend)
     chip, operations = device_from_qiskit(target), [timed.operation for timed in schedule.operations]
     _check_fit(schedule.device, operations, chip)
     is_padded = any(op.gate.is_delay and op.origin < 0 for op in operations)
-    if schedule.basis or is_padded:
-        foreign = _first_foreign(operations, target)
-        if foreign is None:
-            writer = CircuitWriter(schedule, chip.num_qubits)
-            return writer.finished(writer.written(operations), schedule.global_phase)
-        if is_padded:
-            message = (
-                f"the delays are timed for {foreign.name} on qubits {list(foreign.qubits)}, which the backend lacks"
-            )
-            raise QirError(message, foreign.location, hint=f'{_COMPILE_AGAIN}, with basis="device"')
-    writer, native = CircuitWriter(schedule, chip.num_qubits, hide_small_angles=True), schedule
-    if schedule.parameters:  # Qiskit merges no gates whose angles are free.
-        with suppress(QirError):
+    foreign = _first_foreign(operations, target)
+    if is_padded and foreign:
+        message = f"the delays are timed for {foreign.name} on qubits {list(foreign.qubits)}, which the backend lacks"
+        raise QirError(message, foreign.location, hint=f'{_COMPILE_AGAIN}, with basis="device"')
+    native = schedule
+    if foreign or not (schedule.basis or is_padded):
+        with suppress(QirError):  # Qiskit may yet know the gates that qir does not.
             native = qir.translate(attrs.evolve(schedule, device=chip), OF_THE_DEVICE)
-    written = writer.written(timed.operation for timed in native.operations)
-    return writer.finished(_cleaned(written, writer, backend, target), native.global_phase)
+        foreign = _first_foreign([timed.operation for timed in native.operations], target)
+    writer = CircuitWriter(schedule, target, hide_delicate_angles=foreign is not None)
+    circuit = writer.written(native)
+    return writer.finished(_cleaned(circuit, writer, backend, target) if foreign else circuit)
 
 
 def _check_fit(device: Device, operations: Sequence[Operation], chip: Device) -> None:
@@ -74,7 +73,7 @@ def _first_foreign(operations: Sequence[Operation], target: Target) -> Operation
 
 
 def _cleaned(circuit: QuantumCircuit, writer: CircuitWriter, backend: Any, target: Target) -> QuantumCircuit:
-    """Run the stages of Qiskit's transpiler that follow routing. Small angles go through them as parameters."""
+    """Run the stages of Qiskit's transpiler that follow routing. Delicate angles go through them as parameters."""
     # Naming a layout method keeps level 3 from moving the circuit to other qubits.
     stages = generate_preset_pass_manager(
         3,

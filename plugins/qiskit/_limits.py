@@ -20,6 +20,7 @@ from qir.grammar.circuits._limits import (
     MOST_QUBITS,
     too_many_operations,
 )
+from qir.plugins.qiskit._definitions import stated_definition
 
 
 class _Size(NamedTuple):
@@ -89,7 +90,7 @@ class _Measurer:
         if isinstance(operation, qk.ControlFlowOp):
             return self._control_flow(operation, around)
         try:
-            definition = getattr(operation, "definition", None)
+            definition = stated_definition(operation)
         except QiskitError:  # Expanding it will say so, with its place.
             definition = None
         if definition is None:

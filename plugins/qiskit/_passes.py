@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,8 +15,8 @@ from qiskit.transpiler import AnalysisPass, Layout, PassManagerConfig, Transform
 from qir._ir.device_faults import fails
 from qir._ir.errors import QirError
 from qir._ir.walks import components, distances_from, largest_component, neighbour_lists
+from qir.plugins.qiskit._definitions import definition_of
 from qir.plugins.qiskit._devices import device_from_qiskit
-from qir.plugins.qiskit._gates import definition_of
 from qir.plugins.qiskit._routing import DagRouting, Router, site_pairs, write
 from qir.plugins.qiskit._skeleton import is_passive
 from qir.plugins.qiskit._synthesis import SCHEDULE, embedded
@@ -78,8 +78,7 @@ class QirLayout(AnalysisPass):
         self._router, self._keep_plan = router, keep_plan
 
     def run(self, dag: DAGCircuit) -> None:
-        if synthesised := self.property_set[SCHEDULE]:
-            self.property_set["layout"] = synthesised[1]
+        if self.property_set[SCHEDULE]:
             return
         layout = self.property_set["layout"] or Layout()
         pinned = dict(layout.get_virtual_bits())
@@ -131,15 +130,19 @@ class QirRouting(TransformationPass):
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         if synthesised := self.property_set.pop(SCHEDULE, None):
-            dag, self.property_set["final_layout"] = embedded(synthesised[0], dag)
+            dag, ends = embedded(synthesised, dag)
+            self._moved(dag, ends)
             return dag
         with _as_stage_error():
             plan = self.property_set.pop(_PLAN, None) or self._plan(dag)
         if plan is None:
             return dag
-        ends, earlier = Layout(dict(zip(dag.qubits, plan.ends, strict=True))), self.property_set["final_layout"]
-        self.property_set["final_layout"] = ends if earlier is None else earlier.compose(ends, dag.qubits)
+        self._moved(dag, plan.ends)
         return write(plan.steps, dag.copy_empty_like(), dict(enumerate(dag.qubits)))
+
+    def _moved(self, dag: DAGCircuit, ends: Sequence[int]) -> None:
+        layout, earlier = Layout(dict(zip(dag.qubits, ends, strict=True))), self.property_set["final_layout"]
+        self.property_set["final_layout"] = layout if earlier is None else earlier.compose(layout, dag.qubits)
 
     def _plan(self, dag: DAGCircuit) -> DagRouting | None:
         site, size = {qubit: i for i, qubit in enumerate(dag.qubits)}, self._router.device.num_qubits

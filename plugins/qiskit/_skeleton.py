@@ -24,7 +24,8 @@ from qir._ir.errors import Location, QirError
 from qir._ir.library import STANDARD, SWAP
 from qir.plugins.qiskit._angles import is_free, to_angle
 from qir.plugins.qiskit._circuits import Call, operations_of
-from qir.plugins.qiskit._gates import AXIS_NAMES, library_gate, matrix_gate, matrix_of, name_by_content
+from qir.plugins.qiskit._definitions import unitary_of
+from qir.plugins.qiskit._gates import AXIS_NAMES, library_gate, matrix_gate, name_by_content
 
 JUMPS = (qk.BreakLoopOp, qk.ContinueLoopOp)
 # The analysis gives every symbolic angle a value of its own, so one symbol does for all.
@@ -87,7 +88,7 @@ def _gate(operation: qk.Gate) -> tuple[Gate, tuple[Angle, ...]]:
     """A `swap` that Qiskit has left in stays a gate: at the lower levels the user wants it run."""
     if (gate := library_gate(operation)) and gate is not SWAP:
         return gate, tuple([_FREE if is_free(value) else to_angle(value) for value in operation.params])
-    if (gate is SWAP or isinstance(operation, UnitaryGate)) and (matrix := matrix_of(operation)) is not None:
+    if (gate is SWAP or isinstance(operation, UnitaryGate)) and (matrix := unitary_of(operation)) is not None:
         return matrix_gate(operation.name, matrix), ()
     width = operation.num_qubits
     try:

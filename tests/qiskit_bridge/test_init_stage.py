@@ -8,7 +8,16 @@ from qiskit.circuit.classical import types
 from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Operator, SparsePauliOp
-from qiskit.transpiler import CouplingMap, TranspilerError
+from qiskit.synthesis import SuzukiTrotter
+from qiskit.transpiler import (
+    CouplingMap,
+    PassManager,
+    TransformationPass,
+    TranspilerError,
+    generate_preset_pass_manager,
+)
+from qiskit.transpiler.passes import ElidePermutations, HLSConfig, RemoveFinalMeasurements
+from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 
 ROUTING = {
     "layout_method": "qir",
@@ -77,3 +86,59 @@ def test_a_circuit_with_variables_is_only_routed():
 def test_the_stage_alone_is_refused():
     with pytest.raises(TranspilerError, match="needs layout_method"):
         transpile(evolution(), coupling_map=CouplingMap.from_line(5), init_method="qir")
+
+
+def preset(**choices):
+    return generate_preset_pass_manager(1, coupling_map=CouplingMap.from_line(5), **ALL | choices)
+
+
+def test_the_stage_hands_on_the_circuit():
+    handed = preset().init.run(evolution())
+    assert Operator(handed) == Operator(evolution().decompose(["PauliEvolution"]))
+
+
+@pytest.mark.parametrize("replaced", [["layout"], ["routing"], ["layout", "routing"]])
+def test_qiskits_own_stages_can_follow(replaced):
+    ours, usual = preset(), preset(init_method=None, layout_method="sabre", routing_method="sabre")
+    for stage in replaced:
+        setattr(ours, stage, getattr(usual, stage))
+    assert_same_operator(ours.run(evolution()), evolution())
+
+
+class Nudge(TransformationPass):
+    def run(self, dag):
+        dag.global_phase += 1e-11
+        return dag
+
+
+def test_a_pass_after_the_stage_has_its_effect():
+    manager = preset()
+    manager.post_init = PassManager([RemoveFinalMeasurements(), ElidePermutations()])
+    result = manager.run(evolution().measure_all(inplace=False))
+    assert "measure" not in result.count_ops()
+    assert_same_operator(result, evolution())
+
+    manager.post_init = PassManager([Nudge()])
+    assert manager.run(QuantumCircuit(1)).global_phase == pytest.approx(1e-11, abs=1e-14)
+
+
+class Finer(HighLevelSynthesisPlugin):
+    def run(self, gate, **options):
+        return SuzukiTrotter(2, 3).synthesize(gate)
+
+
+def test_the_users_choice_of_synthesis_is_followed():
+    gate, source = PauliEvolutionGate(SparsePauliOp(["XX", "IZ"]), 0.8), QuantumCircuit(2)
+    source.append(gate, [0, 1])
+    result = preset(hls_config=HLSConfig(PauliEvolution=[Finer()])).run(source)
+    assert_same_operator(result, Finer().run(gate))
+
+
+def test_a_gate_with_many_controls_borrows_spare_qubits_in_any_state():
+    source = QuantumCircuit(6)
+    source.mcx([0, 1, 2, 3, 4], 5)
+    tight, roomy = (
+        transpile(source, coupling_map=CouplingMap.from_full(size), optimization_level=1, **ALL) for size in (6, 8)
+    )
+    assert roomy.count_ops()["cx"] < tight.count_ops()["cx"]
+    assert_same_operator(roomy, source)
