@@ -2,28 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 from qir import _inputs
 from qir._ir.circuit import Circuit
 from qir._ir.device import Device
 from qir._ir.errors import QirError
+from qir._ir.experiment import KEEPS, OPERATOR, Experiment
 from qir._ir.schedule import Schedule
 from qir._ir.well_formed import checked_schedule
 from qir._pipeline.extra_passes import Supervisor, extra_pass, keeps_meaning
-from qir._pipeline.request import several
+from qir._pipeline.request import one_of, several
 from qir._verify._check import check_schedule
 from qir.passes._manager import contract, run_passes, runnable
 from qir.passes.logical._unused import narrowed, used_qubits
 
+# The choices of `compile` that `verify` must be told again.
+_REPEATED = ("passes", "keep", "tolerance", "observables")
 
-def verify(circuit: Any, schedule: Schedule, device: Any = None, *, passes: Iterable[Any] = ()) -> None:
+
+def verify(
+    circuit: Any,
+    schedule: Schedule,
+    device: Any = None,
+    *,
+    passes: Iterable[Any] = (),
+    keep: str = OPERATOR,
+    tolerance: float = 0.0,
+    observables: Iterable[Any] = (),
+) -> None:
     """Raise VerificationError unless the schedule does what the circuit (ours or Qiskit's) says, within the rules
     of the device. That is the schedule's own device, unless another is given. Nothing is simulated, so any width does.
 
     `passes` are the extra passes that it was compiled with. Those on the Circuit are run again, and a later one that
-    says it changes the meaning is taken on trust.
+    says it changes the meaning is taken on trust. The schedule is held to the `keep`, `tolerance` and `observables`
+    given here, as `compile` takes them, and never to its own claim.
 
     >>> import qir
     >>> circuit = qir.loads("qubit q[3]; h q[0]; cx q[0], q[1]; cx q[1], q[2]; cx q[2], q[0]")
@@ -32,14 +48,26 @@ def verify(circuit: Any, schedule: Schedule, device: Any = None, *, passes: Iter
     source = _inputs.as_circuit(circuit)
     if not isinstance(schedule, Schedule):
         raise QirError(f"expected a schedule, not {type(schedule).__name__}")
+    experiment = _experiment(keep, tolerance, observables)
     try:
-        _verify(source, schedule, device, passes)
+        _verify(source, schedule, device, passes, experiment)
     except (AttributeError, LookupError, TypeError, ValueError):
         checked_schedule(schedule)  # It says what is wrong with one that was put together by hand.
         raise
 
 
-def _verify(source: Circuit, schedule: Schedule, device: Any, passes: Iterable[Any]) -> None:
+def verify_as_compiled(circuit: Any, schedule: Schedule, choices: Mapping[str, Any]) -> None:
+    """Verify a schedule that `compile` has made with these keyword arguments."""
+    verify(circuit, schedule, **{name: choices[name] for name in _REPEATED if name in choices})
+
+
+def _experiment(keep: str, tolerance: float, observables: Iterable[Any]) -> Experiment:
+    if isinstance(tolerance, bool) or not isinstance(tolerance, Real) or not 0 <= float(tolerance) < math.inf:
+        raise QirError(f"the tolerance must be a finite number that is not negative, not {tolerance!r}")
+    return Experiment(one_of("keep", keep, KEEPS), float(tolerance))
+
+
+def _verify(source: Circuit, schedule: Schedule, device: Any, passes: Iterable[Any], experiment: Experiment) -> None:
     if len(schedule.initial_layout) < source.num_qubits:
         narrow = narrowed(source, used_qubits(source))
         source = narrow if narrow.qubit_registers == schedule.qubit_registers else source
@@ -48,4 +76,4 @@ def _verify(source: Circuit, schedule: Schedule, device: Any, passes: Iterable[A
     on_circuit = runnable(extra, Circuit, Device)
     if not all(keeps_meaning(step) for step in on_circuit if contract(step).gives is Circuit):
         source = run_passes(on_circuit, source, schedule.device, review=Supervisor(extra, source, chip))[Circuit]
-    check_schedule(source, schedule, chip, [step.name for step in extra])
+    check_schedule(source, schedule, chip, [step.name for step in extra], experiment)

@@ -9,20 +9,28 @@ import attrs
 from qir._ir.angles import substitute
 from qir._ir.circuit import Circuit, Operation, map_operations
 from qir._ir.errors import Location, QirError
+from qir._ir.experiment import Experiment
 from qir._ir.physical import Snapshot, Step
 from qir._verify._failure import UNPROVED, broken
 from qir._verify._history import check_history
 
 
 def check_with_values(
-    source: Circuit, history: Sequence[Step], result: Snapshot, parameters: Collection[str], named: Collection[str]
+    source: Circuit,
+    history: Sequence[Step],
+    result: Snapshot,
+    parameters: Collection[str],
+    named: Collection[str],
+    experiment: Experiment,
 ) -> None:
     """Do `check_history`, after giving the history its own values for the parameters that the source lacks."""
     values = {name: x for step in history for name, x in step.values.items() if name not in source.parameters}
     if not values:
-        return check_history(source, history, result, parameters, named)
+        return check_history(source, history, result, parameters, named, experiment)
     try:
-        return check_history(source, [_with_values(step, values) for step in history], result, parameters, named)
+        return check_history(
+            source, [_with_values(step, values) for step in history], result, parameters, named, experiment
+        )
     except QirError as error:
         # A value can change what a proof sees, so this failure does not show that the schedule is wrong.
         name, value = next(iter(values.items()))

@@ -8,10 +8,12 @@ from qir._collector import collector_paused
 from qir._ir.circuit import Circuit, element_names, flattened
 from qir._ir.device import Device
 from qir._ir.errors import Location
+from qir._ir.experiment import Experiment
 from qir._ir.library import is_added_swap
 from qir._ir.physical import REWRITING, ROUTING
 from qir._ir.schedule import Schedule, snapshot
 from qir._verify._bound_source import check_with_values
+from qir._verify._claims import check_keeps_enough
 from qir._verify._connectivity import check_connectivity
 from qir._verify._failure import CONNECTIVITY, FIGURES, LAYOUT, MEANING, broken
 from qir._verify._grid import with_delays_lengthened
@@ -20,8 +22,12 @@ from qir._verify._native import check_native
 from qir._verify._times import check_times
 
 
-def check_schedule(source: Circuit, schedule: Schedule, device: Device, passes: Collection[str]) -> None:
+def check_schedule(
+    source: Circuit, schedule: Schedule, device: Device, passes: Collection[str], experiment: Experiment | None = None
+) -> None:
     """Check everything, for a source that the passes named have been applied to already."""
+    experiment = experiment or Experiment()
+    check_keeps_enough(schedule, experiment, Location(source.name))
     _check_declarations(source, schedule)
     _check_initial_layout(source, schedule, device)
     check_connectivity((timed.operation for timed in schedule.operations), device)
@@ -31,7 +37,7 @@ def check_schedule(source: Circuit, schedule: Schedule, device: Device, passes: 
         raise broken(CONNECTIVITY, "the schedule uses a qubit that its own device does not have", Location(source.name))
     result = snapshot(schedule)
     with collector_paused():
-        check_with_values(*with_delays_lengthened(source, schedule), result, schedule.parameters, passes)
+        check_with_values(*with_delays_lengthened(source, schedule), result, schedule.parameters, passes, experiment)
     check_times(schedule, device)
     _check_figures(source, schedule)
     if schedule.basis:

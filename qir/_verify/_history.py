@@ -10,6 +10,7 @@ from qir._ir import physical
 from qir._ir.angles import substitute
 from qir._ir.circuit import Circuit, Operation, Register, element_names, map_operations
 from qir._ir.errors import Location, QirError
+from qir._ir.experiment import Experiment
 from qir._ir.physical import Snapshot, Step
 from qir._verify._axes import Axes
 from qir._verify._failure import DEPENDENCY, LAYOUT, MEANING, UNPROVED, VerificationError, broken, call
@@ -24,9 +25,14 @@ from qir.passes.logical._lower import KEEP_SWAPS, WRITTEN_ORDER, Lower
 
 
 def check_history(
-    source: Circuit, history: Sequence[Step], result: Snapshot, parameters: Collection[str], named: Collection[str]
+    source: Circuit,
+    history: Sequence[Step],
+    result: Snapshot,
+    parameters: Collection[str],
+    named: Collection[str],
+    experiment: Experiment,
 ) -> None:
-    """Check that `result`, with these parameters still free, does what the source does.
+    """Check that `result`, with these parameters still free, does what the source does, as far as the experiment sees.
 
     The passes `named` have been applied to the source already, or else are taken on trust.
     """
