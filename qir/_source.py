@@ -18,7 +18,9 @@ from qir._ir.errors import QirError
 from qir._ir.text_files import read_text
 from qir.grammar.circuits._limits import MOST_INCLUDES
 from qir.grammar.circuits._read import loads
-from qir.grammar.hamiltonians._read import parse_hamiltonian
+from qir.grammar.hamiltonians._fermions import FermionSum
+from qir.grammar.hamiltonians._hdf5 import file_and_key
+from qir.grammar.hamiltonians._read import parse_hamiltonian, text_of_file
 
 # Finding one too many, as in a comment, does no harm.
 _INCLUDE = re.compile(r"""\binclude\b[^"';]{0,1000}(?:"([^"\n]+)"|'([^'\n]+)')""")
@@ -38,12 +40,13 @@ class Source:
 
     @property
     def paths(self) -> list[str]:
-        return [self.name, *(os.path.join(os.path.dirname(self.name), path) for path in self.includes)]
+        file, _ = file_and_key(self.name)
+        return [file, *(os.path.join(os.path.dirname(self.name), path) for path in self.includes)]
 
 
 def read_source(name: str, text: str | None = None, u_phase: str | None = None) -> Source:
     """Gather a circuit's files. An include that cannot be read is left out, for the reader to report in its place."""
-    text = read_text(name) if text is None else text
+    text = text_of_file(name) if text is None else text
     includes: dict[str, str] = {}
     waiting, searched = [("", text)], set()
     while waiting and len(includes) <= MOST_INCLUDES:
@@ -62,7 +65,9 @@ def read_source(name: str, text: str | None = None, u_phase: str | None = None) 
 
 def evolution_of(source: Source, arguments: Mapping[str, Any]) -> Circuit:
     """Return what `qir.evolution` gives, with these arguments, for a source that holds a Hamiltonian."""
-    return Trotter(**arguments).circuit(parse_hamiltonian(source.text, source.name))
+    others = {name: value for name, value in arguments.items() if name != "keep_modes"}
+    fermions = FermionSum(keep_modes=bool(arguments.get("keep_modes")))
+    return Trotter(**others).circuit(parse_hamiltonian(source.text, source.name, fermions))
 
 
 def load_source(source: Source) -> Circuit:

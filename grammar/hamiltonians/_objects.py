@@ -5,15 +5,19 @@ from __future__ import annotations
 import numbers
 import reprlib
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from typing import Any
 
 from qir._ir.errors import Location, QirError
-from qir.grammar.hamiltonians._spelling import MAP_FERMIONS, coefficient, factors_on, is_paulis, plain, role
-from qir.grammar.hamiltonians._terms import TermSum
+from qir.grammar.hamiltonians._packages import Ladders, foreign_entries
+from qir.grammar.hamiltonians._spelling import coefficient, factors_on, is_paulis, plain, quoted, role
+from qir.grammar.hamiltonians._sum import TermSum, warn
+from qir.grammar.hamiltonians._weights import Weight
 
 UNFILED = "<terms>"
 _FORMS = 'write a term as ("ZIX", 0.5), as ("X0 Z2", 0.5) or as ("XZ", [0, 2], 0.5)'
 _DEEPEST_WRAPPING = 4
+_MOST_NAMED = 5
 
 
 class Placed(str):
@@ -38,36 +42,52 @@ def read_objects(hamiltonian: Any, terms: TermSum) -> None:
 
 
 def _entries(whole: Any, terms: TermSum, depth: int = 0) -> Iterable[Any]:
-    if hasattr(whole, "to_sparse_list"):  # Qiskit's SparsePauliOp.
-        terms.widen(whole.num_qubits)
-        return whole.to_sparse_list()
-    if isinstance(getattr(whole, "terms", None), Mapping):  # OpenFermion's operators.
-        if not set(getattr(whole, "actions", "")) <= set("XYZ"):
-            raise QirError(f"expected an operator on qubits, not a {type(whole).__name__}", hint=MAP_FERMIONS)
-        return whole.terms.items()
+    if (entries := foreign_entries(whole, terms)) is not None:
+        return entries
     if isinstance(whole, Mapping):
         return _entries_of_mapping(whole, terms, depth)
     if _is_list(whole):
         return whole
-    hint = "give a path, text, a list of terms, a SparsePauliOp or a QubitOperator"
+    hint = "give a path, text, a list of terms, or an operator of Qiskit, OpenFermion, ffsim, PennyLane, Cirq or pytket"
     raise QirError(f"expected a Hamiltonian, not {type(whole).__name__}", hint=hint)
 
 
 def _entries_of_mapping(whole: Mapping[Any, Any], terms: TermSum, depth: int) -> Iterable[Any]:
     """A mapping goes from Paulis to coefficients, or else holds the terms under a name, perhaps in columns."""
     columns: dict[str | None, Any] = {}
+    flat, unused = [], []
     for key, value in whole.items():
         held = role(key) if isinstance(key, str) else None
         if held in ("width", "qubits") and isinstance(value, int) and not isinstance(value, bool):
-            terms.widen(value)
-        elif held and (_is_list(value) or isinstance(value, Mapping)):
+            terms.widen(value, _place(key) or Location(terms.name))
+        elif held == "constant" or (held and (_is_list(value) or isinstance(value, Mapping))):
             if held in columns:
                 raise QirError(f"more than one key may hold the {held}", _place(key) or Location(terms.name))
-            columns[held] = value
+            columns[held] = [(_identity_at(key), 0 if value is None else value)] if held == "constant" else value
+        elif isinstance(value, numbers.Number) and not isinstance(value, bool):
+            unused.append(key)
+        if held not in ("width", "constant"):
+            flat.append((key, value))
+    constant = columns.pop("constant", [])
     if "paulis" not in columns or depth > _DEEPEST_WRAPPING:
-        return [(key, value) for key, value in whole.items() if not (isinstance(key, str) and role(key) == "width")]
-    if len(columns) == 1:
-        return _entries(columns["paulis"], terms, depth + 1)
+        return flat + constant
+    if unused:
+        names = ", ".join(quoted(str(key)) for key in unused[:_MOST_NAMED]) + ", ..." * (len(unused) > _MOST_NAMED)
+        message = f'no use is made of the number under {names}; one under "constant" would be added to the terms'
+        warn(_place(unused[0]) or Location(terms.name), message)
+    inner = _entries(columns["paulis"], terms, depth + 1) if len(columns) == 1 else _rows(columns, terms)
+    return chain(inner, constant)
+
+
+def _identity_at(key: str) -> str:
+    if not isinstance(key, Placed):
+        return ""
+    identity = Placed("")
+    identity.location = key.location
+    return identity
+
+
+def _rows(columns: Mapping[str | None, Any], terms: TermSum) -> Iterator[Any]:
     lists = {held: list(column) for held, column in columns.items()}
     if len({len(column) for column in lists.values()}) > 1:
         counts = " and ".join(f"{len(column)} for the {held}" for held, column in lists.items())
@@ -76,7 +96,10 @@ def _entries_of_mapping(whole: Mapping[Any, Any], terms: TermSum, depth: int) ->
 
 
 def _add(entry: Any, place: Location, terms: TermSum) -> None:
-    paulis, qubits, value = _parts(entry)
+    if isinstance(entry, Ladders):
+        return terms.fermions.add_ladders(_weight(entry.coefficient, terms), entry.operators, place)
+    paulis, qubits, written = _parts(entry)
+    value = _weight(written, terms)
     if qubits is not None:
         terms.add_factors(value, factors_on(_text(paulis), [_qubit(q) for q in _items(qubits)]), place)
     elif isinstance(paulis, str):
@@ -89,20 +112,21 @@ def _add(entry: Any, place: Location, terms: TermSum) -> None:
         terms.add_factors(value, factors_on(letters, [_qubit(q) for q, _ in pairs]), place)
 
 
-def _parts(entry: Any) -> tuple[Any, Any, complex]:
+def _parts(entry: Any) -> tuple[Any, Any, Any]:
     """Return a term's Paulis, their qubits if these stand apart, and its coefficient."""
     if isinstance(entry, Mapping):
         named = _by_role(entry)
         if "paulis" not in named or "coefficient" not in named:
             raise _expected('a term with a "label" and a "coefficient"', entry)
-        value = _number(named["coefficient"]) + 1j * _number(named.get("imaginary", 0))
+        value = named["coefficient"]
+        value = _number(value) + 1j * _number(named["imaginary"]) if "imaginary" in named else value
         return named["paulis"], named.get("qubits"), value
     parts = _items(entry) if _is_list(entry) else []
     if len(parts) not in (2, 3):
         raise _expected("a term", entry)
-    if isinstance(parts[0], numbers.Number) or (len(parts) == 2 and _is_paulis(parts[1])):
+    if isinstance(parts[0], numbers.Number) or (_is_paulis(parts[1]) and not _is_paulis(parts[0])):
         parts = [*parts[1:], parts[0]]
-    return parts[0], parts[1] if len(parts) == 3 else None, _number(parts[-1])
+    return parts[0], parts[1] if len(parts) == 3 else None, parts[-1]
 
 
 def _by_role(record: Mapping[Any, Any]) -> dict[str, Any]:
@@ -110,6 +134,12 @@ def _by_role(record: Mapping[Any, Any]) -> dict[str, Any]:
     if len(dict(named)) < len(named):
         raise _expected("one key for each part of a term", record)
     return dict(named)
+
+
+def _weight(value: Any, terms: TermSum) -> Weight:
+    """In a file, a word where a number should be is more likely a slip than a parameter."""
+    may_vary = not isinstance(value, float | complex | Placed) and not _is_paulis(value)
+    return (terms.read_varying(value) if terms.read_varying and may_vary else None) or _number(value)
 
 
 def _number(value: Any) -> complex:

@@ -9,16 +9,20 @@ from functools import lru_cache
 from qir._ir.errors import QirError
 
 _DIGITS = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[ed][+-]?[0-9]+)?"
-_FACTOR = r"[ixyz](?:_?[0-9]+|\([0-9]+\))"
+_FACTOR = r"[ixyz](?:_?[0-9]+|\( *[0-9]+ *\))"
+_PRODUCT = rf"{_FACTOR}(?:[ *@]*{_FACTOR})*"
 # Both patterns ignore case. NumPy prints its numbers as np.float64(0.5).
-NUMBER = rf"(?:np\.\w{{1,20}})?\([^()]{{1,100}}\)|{_DIGITS}(?:j|[+-]{_DIGITS}j)?|nan\b|inf\b"
-PAULIS = rf"\[[^\[\]]*\]|{_FACTOR}(?:[ *@]*{_FACTOR})*|[ixyz]+\b"
+NUMBER = rf"(?:np\.\w{{1,20}})?\([^()]{{1,100}}\)|{_DIGITS}(?:j|[+-]{_DIGITS}j| ?/ ?{_DIGITS})?|nan\b|inf\b"
+PAULIS = rf"\[[^\[\]]*\]|{_PRODUCT}|[ixyz]+\b"
 
 _PAULIS = re.compile(PAULIS, re.IGNORECASE | re.ASCII)
 _LABEL = re.compile("[ixyz]+")
 _WORD = re.compile(rf"{_FACTOR}|[^\s*@,]+")
-_WHOLE_FACTOR = re.compile(r"([ixyz])_?\(?([0-9]{1,18})\)?")
-_FERMION = re.compile(r"[0-9]+\^?")
+_WHOLE_FACTOR = re.compile(r"([ixyz])_?\(? *([0-9]{1,18}) *\)?")
+_LADDERS = re.compile(r"\s*(?:[0-9]{1,18}(?:\^\s*|\s+|$))+")
+_IN_BRACKETS = re.compile(rf"\( *{_PRODUCT} *\)", re.IGNORECASE | re.ASCII)
+_IDENTITY_CALL = re.compile(r"\bI\((?:\[[0-9, ]*\])?\)")
+_FRACTION = re.compile(rf"([+-]?{_DIGITS}) ?/ ?({_DIGITS})")
 _WRAPPED = re.compile(r"([+-]?)(?:np\.\w+)?\((.*)\)")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _BRACKETED = re.compile(r"\([0-9.,]{1,30}\)")
@@ -33,13 +37,20 @@ _ROLES = {
     "qubits": r"qubit|indice|site|wire",
 }
 _WIDTH_NAME = re.compile(r"(n|num|number of|ham) ?qubit")
-
-MAP_FERMIONS = "map the fermions to qubits first, as openfermion.jordan_wigner does"
+_CONSTANT_NAME = re.compile(r"(energy |constant )?(constant|const|offset|shift)( term| energy)?")
 
 
 def plain(text: str) -> str:
     """Undo a word processor's minus signs and spaces. Every character keeps its place."""
     return text if text.isascii() else text.translate(_TYPESET)
+
+
+def without_brackets(text: str) -> str:
+    """Turn PennyLane's (X(0) @ Z(2)) into a bare product, and its I() into I. Every character keeps its place."""
+    if "(" not in text:
+        return text
+    text = _IN_BRACKETS.sub(lambda found: f" {found[0][1:-1]} ", text)
+    return _IDENTITY_CALL.sub(lambda found: "I".ljust(len(found[0])), text)
 
 
 def quoted(text: str) -> str:
@@ -51,10 +62,12 @@ def is_paulis(text: str) -> bool:
 
 
 def role(name: str) -> str | None:
-    """Return what a column or a key of this name holds: one of `_ROLES`, "width", or None for something else."""
+    """Return what a column or a key of this name holds: one of `_ROLES`, "width", "constant", or else None."""
     words = [word.removesuffix("s") for word in re.findall("[a-z0-9]+", name[:100].lower().partition("(")[0])]
     if _WIDTH_NAME.fullmatch(" ".join(words)):
         return "width"
+    if _CONSTANT_NAME.fullmatch(" ".join(words)):
+        return "constant"
     if re.search(r"\bimag", " ".join(words)):
         return "imaginary"
     last = words[-2 if words[1:] and words[-1] in ("part", "list") else -1] if words else ""
@@ -73,8 +86,10 @@ def coefficient(text: str, decimal_comma: bool = False) -> complex:
     elif "." not in text:
         text = text.replace(",", ".")
     try:
-        number = complex(re.sub("i$", "j", text).replace("d", "e"))
-    except ValueError:
+        text = re.sub("i$", "j", text).replace("d", "e")
+        fraction = _FRACTION.fullmatch(text) if "/" in text else None
+        number = complex(fraction[1]) / float(fraction[2]) if fraction else complex(text)
+    except (ValueError, ZeroDivisionError):
         cause = f"expected a coefficient, but found {quoted(written)}" if written else "the coefficient is missing"
         raise QirError(cause, hint="write a number, such as -0.5, 1e-3 or (0.5+0j)") from None
     return number if sign > 0 else -number
@@ -97,10 +112,17 @@ def factors(text: str) -> list[tuple[int, str]]:
     words = _WORD.findall(inner.lower())
     pairs = list(filter(None, map(_factor, words)))
     if len(pairs) < len(words):
-        is_fermionic = all(map(_FERMION.fullmatch, words))
-        hint = MAP_FERMIONS if is_fermionic else "write a label such as XIZ, or factors such as X0 Z2"
+        hint = "write a label such as XIZ, factors such as X0 Z2, or fermionic operators such as [2^ 0]"
         raise QirError(f"{quoted(text)} is not a product of the Paulis I, X, Y and Z", hint=hint)
     return pairs
+
+
+def ladders(text: str, is_expected: bool) -> list[tuple[int, bool]]:
+    """Read OpenFermion's [2^ 0] as pairs of a mode and whether it is created. Any other text gives none."""
+    is_bracketed = text[:1] + text[-1:] == "[]"
+    if (is_expected or is_bracketed or "^" in text) and _LADDERS.fullmatch(text[1:-1] if is_bracketed else text):
+        return [(int(mode), bool(dagger)) for mode, dagger in re.findall(r"([0-9]+)(\^?)", text)]
+    return []
 
 
 @lru_cache(maxsize=1 << 12)

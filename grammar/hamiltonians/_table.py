@@ -9,7 +9,7 @@ from typing import NamedTuple
 from qir._ir.errors import Location, QirError
 from qir.grammar.hamiltonians._lines import DELIMITERS, begins_with_term, blaming_line, cells, without_comment
 from qir.grammar.hamiltonians._spelling import coefficient_in_cell, factors_on, quoted, role
-from qir.grammar.hamiltonians._terms import TermSum
+from qir.grammar.hamiltonians._sum import TermSum
 
 LONGEST_PREAMBLE = 50
 _LONGEST_HEADER = 2000
@@ -32,6 +32,7 @@ def find_header(lines: Sequence[str]) -> Header | None:
         text = without_comment(line)
         for delimiter in [mark for mark in DELIMITERS if mark in text] or [" "]:
             roles = [role(cell) for cell in cells(text, delimiter)]
+            roles = [None if held == "constant" else held for held in roles]
             is_sentence = delimiter == " " and None in roles
             if "paulis" in roles and "coefficient" in roles and not is_sentence:
                 return Header(number, delimiter, roles)

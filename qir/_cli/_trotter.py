@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import BadParameter, Option
@@ -20,34 +21,45 @@ if TYPE_CHECKING:
 _TIME_HELP = "For a Hamiltonian: the time to evolve for, such as 0.5 or pi/4, or a free parameter's name. [default: 1]"
 _LONG_NAME = "--evolution-time"
 _STARTS_AS_A_TIME = re.compile(r"-?(\.?[0-9]|pi\b)")
+_ORDER_HELP = "For a Hamiltonian: the steps' order, 1 or an even number. [default: 1]"
+_GROUPED_HELP = "For a Hamiltonian: run terms in groups that keep the number of particles. [default: for fermions]"
+_START_HELP = "For a Hamiltonian: hartree-fock, bits with qubit 0 last, or the qubits that are 1, as in 0,1,6."
+_QUBITS = re.compile(r"(?: *[0-9]{1,9} *,)+(?: *[0-9]{1,9} *)?")
 
 Steps = Annotated[int | None, Option(metavar="N", help="For a Hamiltonian: the number of Trotter steps. [default: 1]")]
-Order = Annotated[int | None, Option(metavar="N", help="For a Hamiltonian: the steps' order, 1 or 2. [default: 1]")]
+Order = Annotated[int | None, Option(metavar="N", help=_ORDER_HELP)]
 KeepOrder = Annotated[bool, Option("--keep-order", help="For a Hamiltonian: run the terms in the order written.")]
+Grouped = Annotated[bool | None, Option("--grouped/--no-grouped", help=_GROUPED_HELP, show_default=False)]
+Layered = Annotated[bool, Option("--layered", help="For a Hamiltonian: run the terms in a few layers that repeat.")]
+Start = Annotated[str | None, Option(metavar="STATE", help=_START_HELP)]
+Measure = Annotated[bool, Option("--measure", help="For a Hamiltonian: measure every qubit at the end.")]
+KeepModes = Annotated[bool, Option("--keep-modes", help="For fermions: put mode m on qubit m, not the up spins first.")]
 
 
-def _evolution(
-    duration: Annotated[str | None, Option("--time", _LONG_NAME, metavar="T", help=_TIME_HELP)] = None,
-    steps: Steps = None,
-    order: Order = None,
-    keep_order: KeepOrder = False,
-) -> dict[str, Any]:
-    """Return the arguments of `qir.evolution` that were given."""
-    given = {"time": _time(duration), "steps": steps, "order": order, "keep_order": keep_order or None}
-    return {name: value for name, value in given.items() if value is not None}
+def _flags(*names_of_time: str) -> Callable[..., dict[str, Any]]:
+    def evolution(
+        duration: str | None = None,
+        steps: Steps = None,
+        order: Order = None,
+        keep_order: KeepOrder = False,
+        grouped: Grouped = None,
+        layered: Layered = False,
+        start: Start = None,
+        measure: Measure = False,
+        keep_modes: KeepModes = False,
+    ) -> dict[str, Any]:
+        """Return the arguments of `qir.evolution` that were given."""
+        given = {"time": _time(duration), "steps": steps, "order": order, "grouped": grouped, "start": _start(start)}
+        switches = {"keep_order": keep_order, "layered": layered, "measure": measure, "keep_modes": keep_modes}
+        given |= {name: True for name, is_on in switches.items() if is_on}
+        return {name: value for name, value in given.items() if value is not None}
+
+    evolution.__annotations__["duration"] = Annotated[str | None, Option(*names_of_time, metavar="T", help=_TIME_HELP)]
+    return evolution
 
 
-def _evolution_beside_time(
-    duration: Annotated[str | None, Option(_LONG_NAME, metavar="T", help=_TIME_HELP)] = None,
-    steps: Steps = None,
-    order: Order = None,
-    keep_order: KeepOrder = False,
-) -> dict[str, Any]:
-    return _evolution(duration, steps, order, keep_order)
-
-
-with_evolution = with_flags("evolution", _evolution)
-with_evolution_beside_time = with_flags("evolution", _evolution_beside_time)
+with_evolution = with_flags("evolution", _flags("--time", _LONG_NAME))
+with_evolution_beside_time = with_flags("evolution", _flags(_LONG_NAME))
 
 
 class TimeInTwoSenses(TyperCommand):
@@ -71,6 +83,10 @@ def _time(text: str | None) -> float | str | None:
     if text is None or (text.isidentifier() and text not in ("pi", "π", "inf", "nan")):
         return text
     return _values.angle(text, _values.refusal("--time", text, "0.5, --time pi/4 or --time t"))
+
+
+def _start(text: str | None) -> str | list[int] | None:
+    return [int(q) for q in re.findall("[0-9]+", text)] if text and _QUBITS.fullmatch(text) else text
 
 
 def circuit_of(source: Source, evolution: dict[str, Any]) -> qir.Circuit:

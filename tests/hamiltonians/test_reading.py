@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import qir
-from qir.grammar.hamiltonians import _terms
+from qir.grammar.hamiltonians import _sum
 from qir.grammar.hamiltonians._read import is_hamiltonian
 
 # 0.5 X0 Z2 - 0.25 Y1 + 1.5, at time 1.
@@ -32,6 +32,17 @@ TEXTS = {
     "header with spaces": "coeff label\n0.5 ZIX\n-0.25 IYI\n1.5 III\n",
     "title and more columns": "My model;;\n\n;real;imag;term;note\n0;0,5;0;ZIX;a\n1;-0,25;;IYI\n2;1,5;0;III;b\n",
     "column of qubits": 'paulis,qubits,weight\nXZ,"[0, 2]",0.5\nY,1,-0.25\n,,1.5\n',
+    "label, then number": "ZIX\n(0.5+0j)\nIYI\n(-0.25+0j)\n\nIII\n1.5",
+    "pennylane": "0.5 * (X(0) @ Z(2)) + -0.25 * Y(1) + 1 * I() + 0.5 * I([0, 1])",
+    "pennylane's long sum": "(\n    0.5 * (X(0) @ Z(2))\n  + -0.25 * Y(1)\n  + 1.5 * I\n)",
+    "qiskit": "SparsePauliOp(['ZIX', 'IYI', 'III'],\n      coeffs=[ 0.5 +0.j, -2.5e-01+0.e+00j,\n  1.5 +0.j])",
+    "spaces in calls": "0.5 X(0) Z(2) - 0.25 Y( 1 ) + 1.5 I",
+    "constant first": "1.5 + 0.5 X0Z2 - 0.25 Y1",
+    "constant on its own line": "0.5 X0 Z2\n- 0.25 Y1\n+ 1.5",
+    "fractions": "1/2 X0 Z2 - (1/4) Y1 + 3 / 2",
+    "json with a constant": '{"terms": [["ZIX", 0.5], ["IYI", -0.25]], "constant": 1.5}',
+    "json with an offset": '{"Energy offset": 1.5, "paulis": ["ZIX", "IYI"], "coeffs": [0.5, -0.25]}',
+    "json with a shift": '{"ZIX": 0.5, "shift": 1.5, "IYI": -0.25}',
     "json mapping": '{"ZIX": 0.25, "IYI": -0.25, "ZIX": 0.25, "III": "1.5", "num_qubits": 3}',
     "json pairs": '[["X0 Z2", 0.5], [-0.25, "Y1"], ["", [1.5, 0]],]',
     "json records": json.dumps(
@@ -86,12 +97,18 @@ def test_qiskits_operator_keeps_its_qubits_and_its_width():
     assert (rotations(circuit), circuit.num_qubits) == (EXPECTED, 4)
 
 
-def test_openfermions_operator_is_read_and_a_fermionic_one_refused():
-    # OpenFermion takes seconds to import, so these have just the two attributes that are read.
+def test_openfermions_operator_is_read_and_a_bosonic_one_refused():
+    # OpenFermion takes seconds to import, so these have just the attributes that are read.
     terms = {((0, "X"), (2, "Z")): 0.5 + 0j, ((1, "Y"),): -0.25, (): 1.5}
     assert rotations(qir.evolution(SimpleNamespace(terms=terms, actions=("X", "Y", "Z")))) == EXPECTED
-    with pytest.raises(qir.QirError, match="jordan_wigner"):
-        qir.evolution(SimpleNamespace(terms={((1, 1), (0, 0)): 1.0}, actions=(1, 0)))
+    with pytest.raises(qir.QirError, match="on qubits or on fermionic modes"):
+        qir.evolution(SimpleNamespace(terms={((0, 1), (0, 0)): 1.0}, actions=(1, 0), different_indices_commute=True))
+
+
+def test_a_number_beside_the_terms_is_not_lost_in_silence(caplog):
+    circuit = qir.evolution('{"terms": [["ZZ", 0.5]], "num_qubits": 2,\n"coupling_constant": 3}')
+    assert rotations(circuit) == [("rzz", (0, 1), 1.0)]
+    assert "<string>:2:1: no use is made of the number under 'coupling_constant';" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -116,8 +133,20 @@ def test_each_rotation_has_the_place_of_its_term(text, places):
         ("1 [Z0] 2 [Z1]", 1, r"expected \+ or -"),
         ("1 [Z100000]", 1, "limit of 100,000"),
         pytest.param("Z" * 10_001 + " 1", 1, "limit of 10,000", id="too wide"),
-        ("1 [0^ 1]", 1, "jordan_wigner"),
-        ("FermionOperator:\n1 [0^ 1]", 1, "jordan_wigner"),
+        ("1 [0^ 2]", 1, "not Hermitian"),
+        ("1 [0^ 0] +\n1 [Z0]", 2, "other terms act on fermions"),
+        ("BosonOperator:\n1 [0^ 0]", 1, "not a BosonOperator"),
+        ("1/0 X0", 1, "expected a coefficient"),
+        ("1 [Z0] + 0.5\n[X0]", 1, "no Paulis"),
+        ("XX - 0.5\nZZ - 0.25", 1, "no Paulis"),
+        ("2\n-1 XX\n-1 ZZ", 1, "no Paulis"),
+        ("0.5 * (X(0) + Z(1))", 1, "expected a term"),
+        ("XX\n0.5\nZZ\nYY\n0.25", 4, "expected a coefficient"),
+        ("XX\n0.5\nZZ", 3, "coefficient is missing"),
+        ("SparsePauliOp(['XX',\n'ZQ'], coeffs=[1, 2])", 2, "expected a label"),
+        ("SparsePauliOp(['XX', 'ZZ'],\ncoeffs=[1, two])", 2, "expected a coefficient"),
+        ('{"terms": [["ZZ", 1]], "offset": 1,\n"shift": 2}', 2, "more than one key"),
+        ('{"terms": [["ZZ", 1]],\n"offset": "none"}', 2, "expected a coefficient"),
         ("XX 1\nZZZ 1", 2, "3 letters, but earlier labels have 2"),
         ("XX 1\nZZ\nYY 2", 2, "expected a coefficient"),
         ("XX,1\nZZ,", 2, "expected a coefficient"),
@@ -148,6 +177,7 @@ def test_a_fault_is_refused_at_its_line(text, line, cause):
         ("1.5 []", "names no qubit"),
         ("missing.txt", "no such file"),
         ("qubit q[2]; h q[0]", "a circuit, not a Hamiltonian"),
+        ("SparsePauliOp(['X', ..., 'Z'], coeffs=[1, ..., 2])", "left terms out"),
         (3, "expected a Hamiltonian, not int"),
         (np.eye(4), "expected a term"),
         ([("X", 1), ("XZ", [0], 1)], "<terms>:2: 'XZ' has 2 Paulis, for 1 qubits"),
@@ -171,7 +201,7 @@ def test_rounding_in_an_imaginary_part_is_forgiven_and_a_tiny_term_is_kept():
 
 @pytest.mark.parametrize("limit", ["MOST_TERMS", "MOST_FACTORS"])
 def test_the_limits_are_held(monkeypatch, limit):
-    monkeypatch.setattr(_terms, limit, 2)
+    monkeypatch.setattr(_sum, limit, 2)
     with pytest.raises(qir.QirError, match="<string>:3:1: a Hamiltonian may have"):
         qir.evolution("X 1\nY 1\nZ 1")
 
