@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
+from itertools import pairwise, repeat
 from typing import ClassVar
 
 import attrs
 
 from qir._algebra.controlled import (
+    BACK_TO_ZERO,
     BORROWED_CHAIN,
     CLEAN_CHAIN,
     CLEAN_TREE,
@@ -18,14 +20,17 @@ from qir._algebra.controlled import (
     FLIPS,
     NO_ANCILLA,
     ONE_BORROWED,
+    ONTO_ZERO,
 )
 from qir._algebra.linear import linear_sum
 from qir._ir.blocks import Lowered
-from qir._ir.circuit import Gate, Operation, Register
+from qir._ir.circuit import RESET, Gate, Operation, Register
 from qir._ir.physical import LOWERING, RELEASE, SPARES_IN_ZERO, PhysicalCircuit, Rule, Step, changed
 from qir._ir.routed import Request
 from qir._ir.walks import components, neighbour_lists
 from qir.passes.logical._rules import gates_for
+from qir.passes.logical._toffolis import CCX
+from qir.passes.logical._zeros import zeros_along
 from qir.passes.mapping._territory import territory
 
 SPARE = "spare qubits"  # No register of a program can have this name.
@@ -38,9 +43,12 @@ class ExpandControlled:
     name: ClassVar[str] = "controlled"
 
     def run(self, lowered: Lowered, request: Request) -> Lowered:
-        if not any(op.gate.target for op in lowered.operations):
+        has_targets = any(op.gate.target for op in lowered.operations)
+        may_gain = request.experiment.starts_in_zero and any(op.gate is CCX for op in lowered.operations)
+        rules = tuple(_Ancillas(lowered, request).rules()) if has_targets or may_gain else ()
+        if not (has_targets or rules):
             return lowered
-        width, rules = len(lowered.final_wires), tuple(_Ancillas(lowered, request).rules())
+        width = len(lowered.final_wires)
         rule_of = {rule.operation: rule for rule in rules}
         operations, phases = [], [lowered.global_phase]
         for index, op in enumerate(lowered.operations):
@@ -107,23 +115,27 @@ class _Ancillas:
 
     def rules(self) -> Iterator[Rule]:
         resting = set[int]()  # Borrowing a qubit would cut into its delay, or make its measurement not the last.
-        for index, op in enumerate(self._operations):
-            if op.gate.is_unitary:
+        is_known = self._request.experiment.starts_in_zero
+        known = zeros_along(self._operations, self._width) if is_known else repeat(frozenset[int]())
+        for index, (op, (zeros, zeros_after)) in enumerate(zip(self._operations, pairwise(known), strict=False)):
+            if op.gate.is_unitary or op.gate == RESET:
                 resting.difference_update(op.qubits)
             elif op.bits or op.gate.is_delay:
                 resting.update(op.qubits)
-            if op.gate.target and len(op.qubits) > FEWEST_CONTROLS:
+            if op.gate is CCX and (op.qubits[-1] in zeros or op.qubits[-1] in zeros_after):
+                yield Rule(index, ONTO_ZERO if op.qubits[-1] in zeros else BACK_TO_ZERO, ())
+            elif op.gate.target and len(op.qubits) > FEWEST_CONTROLS:
                 idle = [q for q in self._reachable if q not in resting and q not in op.qubits]
-                yield Rule(index, *self._choice(op, sorted(idle, key=self._work.__getitem__)))
+                yield Rule(index, *self._choice(op, sorted(idle, key=self._work.__getitem__), zeros))
 
-    def _choice(self, op: Operation, idle: Sequence[int]) -> tuple[str, tuple[int, ...]]:
+    def _choice(self, op: Operation, idle: Sequence[int], zeros: Collection[int]) -> tuple[str, tuple[int, ...]]:
         controls = op.qubits[:-1]
         wanted = len(controls) - 2
         if not set(op.qubits).issubset(self._reachable):
             return NO_ANCILLA, ()
-        if self._room and self._request.spares_in_zero:
-            as_tree = self._request.objective == "depth" and self._room >= wanted
-            return CLEAN_TREE if as_tree else CLEAN_CHAIN, self._spares(controls[1 : 1 + min(wanted, self._room)])
+        spares = self._spares(controls[1 : 1 + min(wanted, self._room)]) if self._request.spares_in_zero else ()
+        if clean := (*spares, *(q for q in idle if q in zeros))[:wanted]:
+            return CLEAN_TREE if self._request.objective == "depth" and len(clean) == wanted else CLEAN_CHAIN, clean
         at_hand = self._room + len(idle)
         if not at_hand or op.gate.target not in FLIPS:
             return NO_ANCILLA, ()

@@ -235,6 +235,8 @@ CONSTRUCTIONS = {
     ONE_BORROWED: Construction(_one_borrowed, False, FLIPS, lambda k: 1),
     NO_ANCILLA: Construction(_no_ancilla, False, TARGETS, lambda k: 0),
 }
+# A Toffoli gate whose target is 0 before it, or after it, takes three CX: its phases then depend on the target alone.
+ONTO_ZERO, BACK_TO_ZERO = "onto zero", "back to zero"
 # With two controls, a gate needs no ancilla.
 FEWEST_CONTROLS = 3
 
@@ -242,3 +244,10 @@ FEWEST_CONTROLS = 3
 def with_two_controls(op: Operation) -> _Gates:
     """Return the gates of an operation that has just two controls."""
     return _under_two(op, *op.qubits[:2])
+
+
+def toffoli_with_zero(op: Operation, rule: str) -> _Gates:
+    """Return the gates of a `ccx` by the rule ONTO_ZERO or BACK_TO_ZERO."""
+    first, second, target = op.qubits
+    onto_zero = [*_and(first, second, target), on("sdg", target)]
+    return onto_zero if rule == ONTO_ZERO else _inverse(onto_zero)

@@ -53,7 +53,7 @@ def _verdict(
     for change in _changes_of_basis(gates, target):
         try:
             undo = _undoing(name, _units(angle, angle), change)
-            turned = [*map(_inverse, reversed(change)), *gates, *change]
+            turned = [*inverse(change), *gates, *change]
             blocks = blocks_of(turned, partial(_units, free=angle))
         except NotReversible:
             continue
@@ -100,10 +100,14 @@ def _has_inverse(op: Operation) -> bool:
     return op.gate.is_rotation or bool(op.gate.inverse)
 
 
-def _inverse(op: Operation) -> Operation:
-    if op.gate.is_rotation:
-        return Operation(op.gate, op.qubits, (-op.params[0],))
-    return Operation(STANDARD[op.gate.inverse], op.qubits)
+def inverse(gates: Sequence[Operation]) -> list[Operation]:
+    """Undo rotations, and standard gates that name their inverse."""
+    return [
+        Operation(op.gate, op.qubits, (-op.params[0],))
+        if op.gate.is_rotation
+        else Operation(STANDARD[op.gate.inverse], op.qubits)
+        for op in reversed(gates)
+    ]
 
 
 def _undoing(name: str, angle: int, change: Sequence[Operation]) -> Table:

@@ -4,38 +4,39 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 
-from qir._algebra.controlled import CONSTRUCTIONS, FEWEST_CONTROLS
+from qir._algebra.controlled import BACK_TO_ZERO, CONSTRUCTIONS, FEWEST_CONTROLS, ONTO_ZERO
 from qir._algebra.linear import linear_sum
 from qir._ir.angles import Symbolic
 from qir._ir.circuit import Circuit, Operation
+from qir._ir.library import BY_NAME
 from qir._ir.physical import Rule, Snapshot
-from qir._verify._controlled import is_controlled
+from qir._verify._controlled import inverse, is_controlled
 from qir._verify._failure import LAYOUT, MEANING, UNPROVED, broken, call
+from qir._verify._known_zeros import KnownZeros
 from qir.passes.logical._lower import down_to_toffolis
 from qir.passes.logical._rules import gates_for
 
 _LARGEST_PLAIN_ANGLE = 1e4  # Another tool's definition may reduce a larger one, and round.
 
 
-def replayed(before: Snapshot, rules: Sequence[Rule], width: int, most: int) -> Snapshot:
-    """Return a lowered source after its rules. Qubits from `width` up to `most` are spare ones."""
+def replayed(before: Snapshot, rules: Sequence[Rule], width: int, most: int, starts_in_zero: bool = False) -> Snapshot:
+    """Return a logical circuit after its rules. The qubits past its own `width`, up to `most`, are spare ones."""
+    if before.initial_layout != tuple(range(width)) or before.spare_layout:
+        raise broken(UNPROVED, "the multi-controlled gates must be built before the circuit goes onto the device")
     rule_of = {rule.operation: _checked(rule, before.operations, most) for rule in rules}
+    spares = range(width, max((q + 1 for rule in rules for q in rule.helpers), default=0))
+    zeros = KnownZeros(range(0 if starts_in_zero else width, max(width, spares.stop)))
     operations, phases = [], [before.global_phase]
     for index, op in enumerate(before.operations):
         rule = rule_of.get(index)
         if not rule and not op.gate.target:
             operations.append(op)
+            zeros.run(op)
             continue
         gates = gates_for(op, rule)
-        if rule:
-            _check_rule(op, rule, gates, [q for q in rule.helpers if q >= width])
-        elif len(op.qubits) == FEWEST_CONTROLS:
-            _check_gates(op, gates, ())
-        else:
-            _check_definition(op)
+        _check_built(op, rule, gates, zeros)
         operations += [gate for gate in gates if gate.qubits]
         phases += [gate.params[0] for gate in gates if not gate.qubits]
-    spares = range(len(before.initial_layout), max((q + 1 for rule in rules for q in rule.helpers), default=0))
     layouts = (*before.initial_layout, *spares), (*before.final_layout, *spares)
     return Snapshot(tuple(operations), *layouts, linear_sum(phases))
 
@@ -62,6 +63,8 @@ def check_definitions(source: Circuit, lowered: Snapshot) -> None:
 def _checked(rule: Rule, operations: Sequence[Operation], most: int) -> Rule:
     op = operations[rule.operation] if 0 <= rule.operation < len(operations) else None
     known = CONSTRUCTIONS.get(rule.name)
+    if op and op.gate is BY_NAME.ccx and rule.name in (ONTO_ZERO, BACK_TO_ZERO) and not rule.helpers:
+        return rule
     if not op or not known or op.gate.target not in known.targets or len(op.qubits) <= FEWEST_CONTROLS:
         raise broken(UNPROVED, f"no rule {rule.name!r} is known for operation {rule.operation} of the source")
     free = {q for q in rule.helpers if 0 <= q < most and q not in op.qubits}
@@ -71,12 +74,23 @@ def _checked(rule: Rule, operations: Sequence[Operation], most: int) -> Rule:
     return rule
 
 
-def _check_rule(op: Operation, rule: Rule, gates: Sequence[Operation], zeros: Collection[int]) -> None:
-    is_clean = CONSTRUCTIONS[rule.name].needs_clean
-    if is_clean and (unknown := [q for q in rule.helpers if q not in zeros]):
+def _check_built(op: Operation, rule: Rule | None, gates: Sequence[Operation], zeros: KnownZeros) -> None:
+    """Prove one operation's gates, and take `zeros` past it."""
+    if rule is None:
+        zeros.run(op)
+        return _check_gates(op, gates, ()) if len(op.qubits) == FEWEST_CONTROLS else _check_definition(op)
+    if rule.name in CONSTRUCTIONS:
+        needed = rule.helpers if CONSTRUCTIONS[rule.name].needs_clean else ()
+    else:
+        needed = op.qubits[-1:]
+    unknown = [q for q in needed if q not in zeros]
+    zeros.run(op)
+    if rule.name == BACK_TO_ZERO:  # Run backward, this is a Toffoli gate onto 0.
+        unknown, gates = [q for q in needed if q not in zeros], inverse(gates)
+    if unknown:
         message = f"the rule {rule.name!r} cannot build {call(op)}: logical qubit {unknown[0]} is not known to be 0"
         raise broken(UNPROVED, message, op.location)
-    _check_gates(op, gates, zeros if is_clean else ())
+    return _check_gates(op, gates, needed)
 
 
 def _check_gates(op: Operation, gates: Sequence[Operation], zeros: Collection[int]) -> None:
