@@ -19,7 +19,7 @@ from qir.plugins._search.solution import Solution, best_of
 from qir.plugins._search.tuning import choices
 
 
-def most_faithful(job: RoutingJob, whole: Problem, solve: Callable[[Problem], list[Solution]]) -> Solution:
+def most_faithful(job: RoutingJob, whole: Problem, solve: Callable[[RoutingJob, Problem], list[Solution]]) -> Solution:
     """Return the least estimated loss, or the fewest CX among the solutions within the slack of it."""
     jobs, slack = [job, *_better_parts(job, whole)], job.options.slack
     jobs += [attrs.evolve(variant, objective="cx") for variant in jobs[: choices.VARIANTS_FOR_SLACK] if slack]
@@ -28,7 +28,7 @@ def most_faithful(job: RoutingJob, whole: Problem, solve: Callable[[Problem], li
         sites = np.searchsorted(job.sites, variant.sites)
         problem = whole if variant is job else Problem.of(variant, whole.trials)
         problem = attrs.evolve(problem, annealing_share=len(jobs) ** -choices.VARIANT_SHARING)
-        solutions += [_moved(solution, whole, sites) for solution in solve(problem)]
+        solutions += [_moved(solution, whole, sites) for solution in solve(variant, problem)]
     solutions.sort(key=lambda solution: solution.key)
     solutions = [_relocated(solution) for solution in solutions[: choices.RELOCATED]]
     allowed = (1 + slack) * best_of(solutions).loss

@@ -67,6 +67,16 @@ def _is_layer(nodes: np.ndarray) -> bool:
     return len(nodes) >= max(choices.SMALLEST_LAYER, matching, star)
 
 
+def is_nearly_a_layer(problem: Problem) -> bool:
+    """Tell whether only a barrier or a few other gates keep the circuit from being one layer."""
+    gates = problem.table[problem.table[:, BLOCK] >= 0]
+    return (
+        1 < problem.levels <= choices.MOST_LEVELS_OF_A_LAYER
+        and min(len(problem.pairs), gates[:, SYMMETRIC].sum()) >= choices.NEARLY_ALL * len(gates)
+        and _is_layer(gates)
+    )
+
+
 def route_parts(problem: Problem, parts: list[Part], share: float) -> Solution:
     """Route the first layer freely, what precedes it backward from there, and the rest forward.
 

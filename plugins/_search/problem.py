@@ -41,7 +41,8 @@ Value = TypeVar("Value")
 class Stream(IntEnum):
     """Each use of chance has its own random numbers, so that none depends on how many another has drawn."""
 
-    PLACEMENT, ANNEALING, EMBEDDING, NETWORK, RELOCATION, REFINING, MATCHING, REGROWING, PATCHING = range(9)
+    PLACEMENT, ANNEALING, EMBEDDING, NETWORK, RELOCATION, REFINING, MATCHING, REGROWING = range(8)
+    PATCHING, STRETCHING = range(8, 10)
 
 
 @attrs.frozen(eq=False)
@@ -63,6 +64,7 @@ class Problem:
     swap_length: int
     trials: Trials
     losses: Losses | None = None
+    share: float = 1.0  # of the effort; less if a good solution is known already
     annealing_share: float = 1.0  # less if the same circuit is also annealed on other parts of the device
     _memo: dict[Hashable, Any] = attrs.field(init=False, factory=dict)
 
@@ -93,6 +95,9 @@ class Problem:
         """Return the problem of some rows of the table, from a fixed layout if one is given."""
         return attrs.evolve(self, table=self.table[rows], pin=self.pin if layout is None else layout[: self.qubits])
 
+    def lessened(self, share: float) -> Problem:
+        return attrs.evolve(self, share=self.share * share)
+
     @cached_property
     def graph(self) -> Graph:
         return graph_of(self.table, self.qubits + 2)
@@ -104,6 +109,11 @@ class Problem:
         height, tail = np.zeros(len(graph.node), np.int32), np.zeros(len(graph.start))
         measure_tails(graph, height, np.zeros(len(tail), np.int32), tail)
         return height, tail
+
+    @cached_property
+    def levels(self) -> int:
+        """The most gates that must run one after another: 1 if all commute."""
+        return int(self.outlook[0].max(initial=0))
 
     @cached_property
     def reversed(self) -> Problem:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 
 import attrs
 
@@ -12,14 +11,16 @@ from qir._ir.objective import BEST_FIDELITY, FEWEST_CX, FEWEST_SWAPS, OBJECTIVE
 from qir._ir.route import Route
 from qir._ir.walks import distances_from, neighbour_lists
 from qir._trials import Trials
+from qir.plugins._search.anneal.portfolio import anneal
 from qir.plugins._search.anneal.refine import refine
 from qir.plugins._search.beam import portfolio as beam
-from qir.plugins._search.fan import fan_route
+from qir.plugins._search.fan import Walked, walked
 from qir.plugins._search.fidelity import most_faithful
 from qir.plugins._search.layout.fitting import fit
 from qir.plugins._search.network import is_dense, is_tight, network
-from qir.plugins._search.parts import route_parts, split
+from qir.plugins._search.parts import is_nearly_a_layer, route_parts, split
 from qir.plugins._search.problem import Problem
+from qir.plugins._search.shortcuts import share_after_a_walk, share_after_stretching, solution_of, stretched
 from qir.plugins._search.solution import Solution, best_of
 from qir.plugins._search.tuning import annealing, choices
 from qir.plugins._search.warm_up import compiling_ahead
@@ -35,7 +36,19 @@ def _network(problem: Problem) -> Solution:
 
 
 def _auto(problem: Problem) -> Solution:
+    solution = stretched(problem)
+    if solution is None:
+        return _by_parts(problem)
+    share = share_after_stretching(solution)
+    return best_of([solution, _by_parts(problem.lessened(share))]) if share else solution
+
+
+def _by_parts(problem: Problem) -> Solution:
     """Share the effort between the methods by how much of the circuit lies in commuting layers."""
+    if is_nearly_a_layer(problem):
+        swept = network(problem) if is_dense(problem) else None
+        searched = beam.search(problem, choices.LEAST_BEAM_SHARE)
+        return _across_seams(best_of([anneal(problem), searched, *filter(None, [swept])]))
     parts = split(problem)
     in_layers = sum(len(part.rows) for part in parts if part.is_layer) / len(problem.ends)
     if in_layers < choices.LEAST_IN_LAYERS:
@@ -47,9 +60,14 @@ def _auto(problem: Problem) -> Solution:
     beam_share = max(1 - share, choices.LEAST_BEAM_SHARE)
     if problem.effort != "high" or _has_hope(problem, beam_share, solution):
         solution = best_of([solution, beam.search(problem, beam_share)])
+    return _across_seams(solution)
+
+
+def _across_seams(solution: Solution) -> Solution:
+    """Refine a solution whose parts were routed one by one, or each in a time that was fixed beforehand."""
+    problem = solution.problem
     if problem.effort == "fast":
         return solution
-    # The parts were routed one by one; this works across their seams.
     return refine(solution, annealing.ACROSS_SEAMS, min(len(problem.ends) / choices.SEAM_NODES, 1))
 
 
@@ -99,6 +117,13 @@ def _solutions(method: str, problem: Problem) -> list[Solution]:
     return [usual] if is_doubtful else [usual, best]
 
 
+def _beside_a_walk(method: str, job: RoutingJob, problem: Problem, walk: Walked | None) -> list[Solution]:
+    if walk is None:
+        return _solutions(method, problem)
+    share = share_after_a_walk(job, walk)
+    return [*(_solutions(method, problem.lessened(share)) if share else ()), solution_of(walk, job, problem)]
+
+
 def _in_the_middle(job: RoutingJob) -> RoutingJob:
     """Keep a small circuit to the middle of a very large device, whose size would otherwise slow every step."""
     room = max(choices.ROOM_FOR_EACH_QUBIT * job.num_qubits, choices.LEAST_ROOM)
@@ -115,10 +140,15 @@ def _in_the_middle(job: RoutingJob) -> RoutingJob:
 
 def route(job: RoutingJob, method: str) -> Route:
     """Route a job with the method named."""
-    if method == "auto" and (fan := fan_route(job)):
-        return fan
     job = _in_the_middle(job)
+    walk = walked(job) if method == "auto" else None
+    if walk and not share_after_a_walk(job, walk) and OBJECTIVE[job.objective] is not BEST_FIDELITY:
+        return walk.route
     are_brief = job.effort != "high" and sum(block.needs_edge for block in job.blocks) <= choices.MOST_BRIEF_NODES
     with compiling_ahead(), Trials(job.report, are_brief) as trials:
-        problem, solve = Problem.of(job, trials), partial(_solutions, method)
-        return (most_faithful(job, problem, solve) if problem.losses else best_of(solve(problem))).route(job)
+        problem = Problem.of(job, trials)
+
+        def solve(variant: RoutingJob, posed: Problem) -> list[Solution]:
+            return _beside_a_walk(method, variant, posed, walk if variant is job else walk and walked(variant))
+
+        return (most_faithful(job, problem, solve) if problem.losses else best_of(solve(job, problem))).route(job)

@@ -12,6 +12,7 @@ from qir.plugins._search.anneal import kernel
 from qir.plugins._search.anneal.kernel import SWAP_PRICE, Books, Gates, Stages
 from qir.plugins._search.anneal.lanes import LANES
 from qir.plugins._search.anneal.lines import ENDED, PAGE, PLANES, Lines
+from qir.plugins._search.anneal.windows import windows_as_written
 from qir.plugins._search.chance import LUCK, seed_from
 from qir.plugins._search.chip import grouped
 from qir.plugins._search.graph import BLOCK, CX_OF_A_SWAP, SWAP_CX
@@ -68,8 +69,10 @@ class Annealer(NamedTuple):
         rng: np.random.Generator,
         windows: np.ndarray | None = None,
     ) -> Annealed:
-        """Anneal the world-lines given. Each node may run at any time of its window; with none, all must commute."""
+        """Anneal the world-lines given. Each node may run at any time of its window."""
         problem, times = self.problem, start.shape[1]
+        if windows is None and problem.levels > 1:
+            windows = windows_as_written(problem, times - 1)
         lines = _lines(problem, start)
         books = _books(lines, cooling.unmerged + cooling.merge_gain * self.saved, windows)
         books.total[kernel.PRICE] = SWAP_PRICE * np.count_nonzero(start[:, :-1] < start[:, 1:])

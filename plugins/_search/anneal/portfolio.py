@@ -18,13 +18,13 @@ from qir.plugins._search.tuning import annealing as tuning
 
 
 def anneal(problem: Problem, share: float = 1.0) -> Solution:
-    """Route a problem whose nodes all commute, with a share of the effort's moves."""
+    """Route a problem whose nodes all commute, or nearly, with a share of the effort's moves."""
     budget, gates = tuning.BUDGETS[problem.effort], len(problem.pairs)
     moves = budget.moves_per_gate * gates * (gates / tuning.USUAL_GATES) ** tuning.GROWTH_WITH_SIZE
     plenty = min(budget.many_moves / moves, 1)
     crowding = max(_partners(problem) / tuning.FEW_PARTNERS, 1) ** tuning.COST_OF_PARTNERS
     patience = tuning.PATIENCE_IF_ALL_MERGE if _all_swaps_merge(problem) else tuning.PATIENCE[problem.objective]
-    share *= problem.annealing_share * patience
+    share *= problem.share * problem.annealing_share * patience
     moves = share * moves * plenty**0.5 / crowding
     plenty = min(plenty, moves / tuning.MOVES_FOR_ALL_RUNS)
     budget = budget._replace(rounds=tuple(_thinned(stage, plenty) for stage in budget.rounds))

@@ -6,21 +6,22 @@ from functools import partial
 
 import numpy as np
 
+from qir._algebra.list_scheduling import changes
 from qir.plugins._search.anneal.one_pass import MOST_LAYERS, Annealer, at_rest
+from qir.plugins._search.anneal.windows import windows_around
 from qir.plugins._search.beam.finishing import finished
-from qir.plugins._search.graph import GROUP_U, GROUP_V
+from qir.plugins._search.graph import BLOCK, GROUP_U, GROUP_V
 from qir.plugins._search.problem import Stream
 from qir.plugins._search.solution import Solution, best_of
-from qir.plugins._search.solution_kernel import A_SWAP
+from qir.plugins._search.solution_kernel import A_SWAP, ERA
 from qir.plugins._search.tuning import annealing as tuning
 
 
 def refine(solution: Solution, refining: tuning.Refining, share: float = 1.0) -> Solution:
     """Return the solution, or a better one. Each round draws its windows anew from the best solution so far."""
     problem, nodes = solution.problem, len(solution.problem.table)
-    has_links = len(problem.ends) < nodes
     share *= 1 - nodes / tuning.MOST_REFINED_NODES
-    if problem.objective.is_timed or has_links or share <= 0 or not len(solution.swaps):
+    if problem.objective.is_timed or share <= 0 or not len(solution.swaps):
         return solution
     moves = share * refining.moves_per_node * nodes / (1 + nodes / tuning.REFINED_NODES)
     annealer, usual = Annealer.of(problem), tuning.COOLING[problem.objective]._replace(**tuning.REFINING_PULLS)
@@ -52,15 +53,23 @@ def _annealed(
     when = np.empty(len(problem.table), np.int64)
     when[steps[~is_swap, 0]] = times[~is_swap]
     lines = _world_lines(problem.filled(solution.start), steps[is_swap, 1:3], times[is_swap], layers)
-    windows = _windows(problem.graph.node[:, [GROUP_U, GROUP_V]], when, layers)
+    is_gate = problem.table[:, BLOCK] >= 0
+    windows = windows_around(problem.graph.node[is_gate][:, [GROUP_U, GROUP_V]], when[is_gate], layers)
+    # A gate also stays in its era, so that it keeps its side of every barrier.
+    era = np.cumsum(changes(steps[:, ERA])) - 1
+    begins = np.append(np.minimum.reduceat(times, np.flatnonzero(changes(era))), layers)
+    era_of = era[~is_swap][np.argsort(steps[~is_swap, 0])]
+    windows = windows.clip(begins[era_of, None], begins[era_of + 1, None])
     result = annealer.run(lines, cooling, moves, problem.rng(Stream.REFINING, *trial), windows)
     return solution if result.unserved else finished(problem, result.start, result.swaps)
 
 
 def _layers(steps: np.ndarray, sites: int) -> np.ndarray:
-    """Return how many layers of SWAPs precede each step."""
-    reached, layers = [0] * sites, []
-    for what, p, r, _ in steps.tolist():
+    """Return how many layers of SWAPs precede each step. A new era begins on all sites at once."""
+    reached, layers, now = [0] * sites, [], 0
+    for what, p, r, era in steps.tolist():
+        if era != now:
+            reached, now = [max(reached)] * sites, era
         layers.append(max(reached[p], reached[r]))
         reached[p] = reached[r] = layers[-1] + (what == A_SWAP)
     return np.array(layers)
@@ -73,15 +82,3 @@ def _world_lines(place: np.ndarray, swaps: np.ndarray, times: np.ndarray, layers
         moved[p], moved[r] = r, p
         lines[:, layer + 1] = moved[lines[:, layer]]
     return lines
-
-
-def _windows(groups: np.ndarray, when: np.ndarray, layers: int) -> np.ndarray:
-    """Cut each wire midway between one group's last node and the next group's first."""
-    first, last = np.full(groups.max() + 2, -1), np.full(groups.max() + 2, -1)
-    np.maximum.at(last, groups, when[:, None])
-    first[:] = last
-    np.minimum.at(first, groups, when[:, None])
-    cut = (last + np.roll(first, -1)) // 2
-    opens = np.where(np.roll(last, 1) < 0, 0, np.roll(cut, 1))
-    closes = np.where(np.roll(first, -1) < 0, layers, cut)
-    return np.stack([opens[groups].max(axis=1), closes[groups].min(axis=1)], axis=1)

@@ -32,7 +32,7 @@ class _Entry(NamedTuple):
 
 def search(problem: Problem, share: float = 1.0) -> Solution:
     """Route any problem, with a share of the effort's work. Work is counted, not timed, so results repeat."""
-    budget = tuning.BUDGETS[problem.effort]
+    budget, share = tuning.BUDGETS[problem.effort], share * problem.share
     work = share * (budget.base_work + budget.work_per_node * len(problem.ends)) * problem.steering.work
     # A few passes are owed whatever they cost. A long circuit or a small share gets fewer, and fewer lineages.
     length = 1 + len(problem.ends) / tuning.LONG_CIRCUIT

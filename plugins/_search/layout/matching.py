@@ -68,7 +68,7 @@ def _plausible(problem: Problem, early: np.ndarray) -> _Pattern | None:
         if b in partners[a]:
             continue
         is_refused = (a, b) in refused or max(len(partners[a]), len(partners[b])) == most
-        if is_refused or (cycle := _cycle(partners, a, b, girth)) < girth:
+        if is_refused or (cycle := shortest_cycle(partners, a, b, girth)) < girth:
             refused.add((a, b))
             allowed -= number < len(early)
             if allowed < 0:
@@ -82,7 +82,7 @@ def _plausible(problem: Problem, early: np.ndarray) -> _Pattern | None:
     return _Pattern(pulls, all_distances(pulls.first, pulls.partner), faces)
 
 
-def _cycle(partners: list[set[int]], a: int, b: int, longest: int) -> int:
+def shortest_cycle(partners: list[set[int]], a: int, b: int, longest: int) -> int:
     """Return the length of the shortest cycle that a pair would close, or more than the longest of interest."""
     reached, rim, length = {a}, {a}, 1
     while rim and length < longest and partners[b]:

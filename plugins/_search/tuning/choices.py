@@ -9,6 +9,8 @@ SEAM_NODES = 100  # the beam does not leave much at the seams of a shorter circu
 # Annealing pays where there is a choice of order all over: not in a matching, and not in one star. So a layer has at
 # least this many nodes; this many for each of its qubits; and this many for each node of its busiest qubit.
 SMALLEST_LAYER, NODES_PER_QUBIT, NODES_PER_STAR = 4, 0.8, 1.3
+# What is nearly one layer is annealed whole: nearly all of its gates are symmetric and on pairs of their own.
+NEARLY_ALL, MOST_LEVELS_OF_A_LAYER = 0.85, 6
 SHARED_GROUPS = 3  # a layer has at least this many qubits with a choice of partner
 LONG_OPENING = 2  # what precedes the first layer sets the layout itself, if it is this many times as long
 # A layer that is played several times is worth a slightly longer search; many different layers must share the effort.
@@ -25,8 +27,19 @@ DENSE_HALVING_WIDTH, DENSE_FALL = 20, 3
 TIGHT_WIDTH = 13  # from here on, a network with no idle SWAP leaves next to nothing to find on a line
 HOPELESS_SHARE = 0.15  # with no more, the beam has no hope against such a network, so this much is taken off
 
-# A fan with fewer leaves is searched quickly enough. One that passes its leaves more often is left to the searches too.
-LEAST_FAN_LEAVES, MOST_FAN_ROUNDS = 200, 8
+# A hub has at least this share of the gates, and meets each leaf at most this often.
+LEAST_ON_THE_HUB, MOST_FAN_ROUNDS = 0.6, 8
+# It walks from several corners, as long as that makes no more leaves in all than these.
+MOST_WALKS, LEAVES_OF_ALL_WALKS = 6, {"fast": 0, "default": 400, "high": 4_000}
+HOPELESS_WALK = 2.5  # times the fewest CX that a route could have
+# A search takes a time that grows with the square of the leaves, and gains less. Its share has halved at so many,
+# falling by this power.
+FAN_HALVING_LEAVES, FAN_FALL = 100, 3
+
+# After a walk or a stretched layout, a search can save at most the CX by which that exceeds an estimate of the fewest.
+# If those are this share of all, the search has its whole effort; if fewer, less by this power, down to the least.
+ROOM_FOR_GAIN, ROOM_POWER, LEAST_SEARCH_SHARE = 0.1, 2, 0.12
+ROOM_IF_NOT_CX = 0.2  # nothing estimates the best under other objectives
 
 # A later clean-up cancels a few CX that we do not count, so `high` must gain this many, and one in so many more.
 DOUBTFUL_CX, CX_TO_A_DOUBT = 2, 400
