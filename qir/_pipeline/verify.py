@@ -51,7 +51,7 @@ def verify(
     experiment = _experiment(keep, tolerance, observables)
     try:
         _verify(source, schedule, device, passes, experiment)
-    except (AttributeError, LookupError, TypeError, ValueError):
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
         checked_schedule(schedule)  # It says what is wrong with one that was put together by hand.
         raise
 

@@ -16,6 +16,7 @@ from qir._verify._axes import Axes
 from qir._verify._failure import DEPENDENCY, LAYOUT, MEANING, UNPROVED, VerificationError, broken, call
 from qir._verify._order import check_mirrors, check_order
 from qir._verify._rewriting import check_rewriting
+from qir._verify._rounding import Rounding
 from qir._verify._rules import check_release, replayed
 from qir._verify._spares import with_spares_in_zero
 from qir._verify._tracing import trace
@@ -50,7 +51,7 @@ def check_history(
         or any(s.proof != physical.LOWERING and not s.result for s in steps[:-1])
     ):
         raise broken(UNPROVED, "the schedule's history has a gap", Location(source.name))
-    qubits = len(result.initial_layout) + len(result.spare_layout)
+    qubits, rounding = len(result.initial_layout) + len(result.spare_layout), Rounding()
     for position, step in enumerate(steps, 1):
         if step.proof == physical.LOWERING:
             if position == 1 and any(op.gate.target for op in before.operations):
@@ -71,18 +72,19 @@ def check_history(
         if step.proof == physical.ROUTING:
             _check_routing(source, before, after, Angles(bound), WRITTEN_ORDER in options)
         else:
-            check_step(step, before, after)
+            check_step(step, before, after, rounding)
         # Only the source can free the order of gates.
         has_terms = any(op.term for op in after.operations)
         plain = tuple(attrs.evolve(op, term=None) for op in after.operations) if has_terms else after.operations
         before = attrs.evolve(after, operations=plain)
 
 
-def check_step(step: Step, before: Snapshot, after: Snapshot) -> None:
+def check_step(step: Step, before: Snapshot, after: Snapshot, rounding: Rounding | None = None) -> None:
     """Prove one step that is no lowering and no routing."""
+    rounding = rounding or Rounding()
     if step.proof == physical.REWRITING:
         before = with_spares_in_zero(before) if physical.SPARES_IN_ZERO in step.options else before
-        check_rewriting(_reordered(before, step) if step.order else before, after)
+        check_rewriting(_reordered(before, step) if step.order else before, after, rounding)
     elif step.proof == physical.TRANSLATION:
         _check_same_layouts(before, after)
         check_translation(before, after)
@@ -92,11 +94,13 @@ def check_step(step: Step, before: Snapshot, after: Snapshot) -> None:
     elif step.proof == physical.RELEASE:
         check_release(before, after)
     elif step.proof == physical.EITHER:
+        so_far = rounding.total
         try:
-            check_rewriting(before, after)
+            check_rewriting(before, after, rounding)
         except VerificationError as error:
+            rounding.total = so_far
             try:
-                check_step(Step(step.name, physical.TRANSLATION), before, after)
+                check_step(Step(step.name, physical.TRANSLATION), before, after, rounding)
             except VerificationError:
                 raise error from None
     elif step.proof != physical.UNPROVED:

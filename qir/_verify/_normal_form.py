@@ -2,156 +2,186 @@
 
 A rotation joins the last one about the same Pauli if all between commute with it. When a sum comes to whole quarter
 turns it moves into C. Whatever is not a gate stands in the list as the Paulis of the qubits that it acts on.
+
+Each item of the list has a random label, and each row of the tableau a *mark*: the XOR of the labels of the items that
+anticommute with it. So a Pauli has the same mark at two times just if it commutes with all that has come since.
 """
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict, deque
-from collections.abc import Iterable, Mapping, Sequence
+import random
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
+from qir._ir.angles import Angle, Symbolic
 from qir._ir.circuit import Operation, definition
-from qir._verify._gauss_sum import CX, CliffordGate, H, S, eighths_of_a_turn, set_bits
-from qir._verify._turns import Turn, turn_of
+from qir._verify._gauss_sum import CX, CliffordGate, H, S, eighths_of_a_turn
+from qir._verify._phases import Phases
+from qir._verify._rounding import Rounding
+from qir._verify._turns import ERROR_OF_A_QUARTER, OF_A_FLOAT, Turn, turn_of
 
 Signed = tuple[int, int, int]  # (x, z, k) stands for i^k · X^x · Z^z.
 
-_POWERS_OF_S = {"s": 1, "z": 2, "sdg": 3}
+_LABEL_BITS = 128
+_QUARTER = math.pi / 2
+_QUARTERS = {count * _QUARTER: count for count in range(-4, 5)}
 _INTO_Z = {"x": ((H, 0),), "y": ((S, 3), (H, 0)), "z": ()}
+# One-qubit Clifford gates, as H and powers of S.
+_WORDS = {"h": ((H, 0),), "s": ((S, 1),), "z": ((S, 2),), "sdg": ((S, 3),), "id": ()} | {
+    name: ((H, 0), (S, power), (H, 0)) for name, power in (("sx", 1), ("x", 2), ("sxdg", 3))
+}
+_PHASE_GATES = {"p": None, "u1": None, "t": math.pi / 4, "tdg": -math.pi / 4}
+
+
+class Rotation(NamedTuple):
+    """exp(-i turn/2 P), where P has X on the slots in the mask `x`, Z on those in `z`, and Y on those in both."""
+
+    x: int
+    z: int
+    turn: Turn
+    op: Operation
 
 
 def times(a: Signed, b: Signed) -> Signed:
     return a[0] ^ b[0], a[1] ^ b[1], (a[2] + b[2] + 2 * (a[1] & b[0]).bit_count()) % 4
 
 
-def _anticommute(a: Signed, b: Signed) -> bool:
-    return ((a[0] & b[1]) ^ (a[1] & b[0])).bit_count() % 2 == 1
-
-
 class NormalForm:
-    """`x[q]` and `z[q]` are C†·X·C and C†·Z·C for slot q. Items are numbered in the order that they came."""
+    """`x[q]` and `z[q]` are C†·X·C and C†·Z·C for slot q. `rotations` are in order, by their numbers as items."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int, rounding: Rounding) -> None:
         self.x: list[Signed] = [(1 << q, 0, 0) for q in range(width)]
         self.z: list[Signed] = [(0, 1 << q, 0) for q in range(width)]
-        self.rotations: dict[int, tuple[tuple[int, int], Turn, Operation]] = {}
-        self._cliffords: deque[CliffordGate] = deque()
-        self._phases: list[Turn] = []
-        self._about: dict[tuple[int, int], list[int]] = defaultdict(list)
-        self._cancelled: dict[tuple[int, int], Turn] = {}
-        # Bit i says that item i has X, or Z, on that slot.
-        self._with_x, self._with_z = [0] * width, [0] * width
-        self._items = 0
+        self.rotations: dict[int, Rotation] = {}
+        self.items = 0
+        self.rounding, self.phases = rounding, Phases()
+        self._cliffords: list[CliffordGate] = []
+        self._x_mark, self._z_mark = [0] * width, [0] * width
+        # Labels are not seeded, so that no schedule can be made to fit them.
+        self._label = random.Random().getrandbits
+        self._open: dict[tuple[int, int, int], tuple[int, int]] = {}  # By Pauli and mark: the item and its label.
+        self._slack: dict[tuple[int, int], float] = {}  # By Pauli: that of a sum which was rounded to quarter turns.
 
-    def apply(self, op: Operation, slots: Mapping[int, int], sign: int) -> None:
+    def apply(self, op: Operation, slots: Mapping[int, int] | Sequence[int], sign: int) -> None:
         """Append a gate with a definition, or with `sign` -1 its inverse. Its qubit q is in `slots[q]`."""
-        gate, at = op.gate, [slots[q] for q in op.qubits]
-        if gate.kind == "gphase":
-            self.add_phase(turn_of(op.params[0]).times(sign))
-        elif gate.is_standard and gate.name in ("cx", "h"):
-            self._clifford((CX, at[0], at[1]) if gate.name == "cx" else (H, at[0], 0))
-        elif gate.is_standard and gate.name in _POWERS_OF_S:
-            self._clifford((S, at[0], sign * _POWERS_OF_S[gate.name] % 4))
-        elif gate.is_standard and gate.name == "u3":
-            theta, phi, lam = (turn_of(angle).times(sign) for angle in op.params)
-            self._phases += [phi.times(0.5), lam.times(0.5)]
-            for letter, turn in (("z", lam), ("y", theta), ("z", phi))[::sign]:
-                self._rotate(letter, at, turn, op)
+        gate, qubits = op.gate, op.qubits
+        name = gate.name if gate.is_standard else ""
+        if name == "cx":
+            self._clifford(CX, slots[qubits[0]], slots[qubits[1]])
         elif gate.pauli:
-            self._rotate(gate.pauli, at, turn_of(op.params[0]).times(sign), op)
+            self.rotate(gate.pauli, [slots[q] for q in qubits], op.params[0], sign, op)
+        elif name in _WORDS:
+            for kind, power in _WORDS[name]:
+                self._clifford(kind, slots[qubits[0]], sign * power % 4)
+        elif name in _PHASE_GATES:
+            angle = _PHASE_GATES[name] or op.params[0]
+            self.phases.add(angle, sign / 2)
+            self.rotate("z", [slots[qubits[0]]], angle, sign, op)
+        elif name in ("u3", "u"):
+            theta, phi, lam = op.params
+            self.phases.add(phi, sign / 2)
+            self.phases.add(lam, sign / 2)
+            for letter, angle in (("z", lam), ("y", theta), ("z", phi))[::sign]:
+                self.rotate(letter, [slots[qubits[0]]], angle, sign, op)
+        elif gate.kind == "gphase":
+            self.phases.add(op.params[0], sign)
         else:
+            if len(op.params) > 1:  # Its definition adds angles as floats.
+                sizes = [abs(angle) for angle in op.params if not isinstance(angle, Symbolic)]
+                self.rounding.add(OF_A_FLOAT * sum(sizes), op.location)
             for part in definition(op)[::sign]:
                 self.apply(part, slots, sign)
 
-    def add_phase(self, turn: Turn) -> None:
-        self._phases.append(turn)
+    def rotate(self, letters: str, slots: Sequence[int], angle: Angle, sign: int, op: Operation) -> None:
+        """Append a rotation about these letters on these slots, or with `sign` -1 its inverse."""
+        if not isinstance(angle, Symbolic) and (count := _QUARTERS.get(angle)) is not None:
+            self._quarter_turns(letters, slots, sign * count, abs(count) * ERROR_OF_A_QUARTER, op)
+            return
+        product, mark = (0, 0, letters.count("y")), 0
+        for slot, letter in zip(slots, letters, strict=True):
+            if letter != "z":
+                product, mark = times(product, self.x[slot]), mark ^ self._x_mark[slot]
+            if letter != "x":
+                product, mark = times(product, self.z[slot]), mark ^ self._z_mark[slot]
+        x, z, k = product
+        direction = 1 if (k - (x & z).bit_count()) % 4 == 0 else -1
+        turn = turn_of(angle) if sign > 0 else turn_of(angle).undone()
+        turn = turn if direction > 0 else turn.negated()
+        item, label = self._open.get((x, z, mark), (0, 0))
+        if item:
+            _, _, earlier, op = self.rotations[item]
+            turn = turn.plus(earlier)
+        # The other circuit may keep as a rotation of its own what was rounded off a larger sum.
+        whole = turn.quarters(self._slack.get((x, z), 0.0))
+        if whole is None:
+            if not item:
+                self.items += 1
+                item, label = self._open[x, z, mark] = self.items, self._label(_LABEL_BITS)
+                self._toggle(letters, slots, label)
+            self.rotations[item] = Rotation(x, z, turn, op)
+            return
+        if item:
+            del self._open[x, z, mark], self.rotations[item]
+            self._toggle(letters, slots, label)
+        if whole[1]:
+            self._slack[x, z] = max(self._slack.get((x, z), 0.0), turn.constant.slack)
+        self._quarter_turns(letters, slots, direction * whole[0], whole[1], op)
 
-    def phase(self) -> tuple[float, dict[object, float], float]:
-        """Return the phase of an identity: its number, what is left of the parameters, and the size of the parts."""
-        weights: dict[object, list[float]] = defaultdict(list)
-        for turn in self._phases:
-            for atom, weight in turn.free.items():
-                weights[atom].append(weight)
-        free = {atom: math.fsum(parts) / max(map(abs, parts)) for atom, parts in weights.items()}
-        numbers = [turn.number for turn in self._phases]
-        eighths = eighths_of_a_turn(self._cliffords, len(self.x))
-        return math.fsum(numbers) + eighths * math.pi / 4, free, math.fsum(map(abs, numbers))
+    def marks(self, slot: int) -> tuple[int, int]:
+        return self._x_mark[slot], self._z_mark[slot]
 
-    def push(self, pauli: Sequence[int]) -> int:
-        """Add an item that nothing which anticommutes with it may cross, and return its number."""
-        self._items += 1
-        self.toggle(self._items, pauli)
-        return self._items
+    def fence(self, slot: int) -> tuple[int, int]:
+        """Add an item that nothing on this slot may cross. Return the labels with which `lift` takes it away."""
+        self.items += 1
+        labels = self._label(_LABEL_BITS), self._label(_LABEL_BITS)
+        self.lift(slot, labels)
+        return labels
 
-    def toggle(self, item: int, pauli: Sequence[int]) -> None:
-        for columns, mask in ((self._with_x, pauli[0]), (self._with_z, pauli[1])):
-            for slot in set_bits(mask):
-                columns[slot] ^= 1 << item
+    def lift(self, slot: int, labels: tuple[int, int]) -> None:
+        """Remove a fence, from a slot whose rows are as they were when it was added."""
+        self._x_mark[slot] ^= labels[0]
+        self._z_mark[slot] ^= labels[1]
 
-    def is_blocked(self, pauli: Sequence[int], item: int) -> bool:
-        """Tell whether a Pauli anticommutes with an item later than the one given."""
-        against = 0
-        for columns, mask in ((self._with_z, pauli[0]), (self._with_x, pauli[1])):
-            for slot in set_bits(mask):
-                against ^= columns[slot]
-        return against.bit_length() > item + 1
+    def has_no_phase(self) -> bool:
+        """Tell whether a form that is the identity up to a phase has none, but for rounding. Ask only once."""
+        self.phases.add(eighths_of_a_turn(self._cliffords, len(self.x)) * math.pi / 4)
+        return self.phases.are_whole_turns(self.rounding)
 
-    def _clifford(self, gate: CliffordGate) -> None:
-        self._cliffords.append(gate)
-        (kind, a, b), x, z = gate, self.x, self.z
+    def _toggle(self, letters: str, slots: Sequence[int], label: int) -> None:
+        for slot, letter in zip(slots, letters, strict=True):
+            if letter != "x":
+                self._x_mark[slot] ^= label
+            if letter != "z":
+                self._z_mark[slot] ^= label
+
+    def _clifford(self, kind: int, a: int, b: int) -> None:
+        self._cliffords.append((kind, a, b))
+        x, z, x_mark, z_mark = self.x, self.z, self._x_mark, self._z_mark
         if kind == CX:
             x[a], z[b] = times(x[a], x[b]), times(z[a], z[b])
+            x_mark[a] ^= x_mark[b]
+            z_mark[b] ^= z_mark[a]
         elif kind == H:
-            x[a], z[a] = z[a], x[a]
+            x[a], z[a], x_mark[a], z_mark[a] = z[a], x[a], z_mark[a], x_mark[a]
         else:
-            for _ in range(b):  # S†·X·S is -Y, which is -i·X·Z.
-                x[a] = times(times(x[a], z[a]), (0, 0, 3))
+            row = x[a]
+            if b % 2:  # S†·X·S is -Y, which is -i·X·Z.
+                row = times(row, z[a])
+                x_mark[a] ^= z_mark[a]
+            x[a] = row[0], row[1], (row[2] - b) % 4
 
-    def _rotate(self, letters: str, slots: Sequence[int], turn: Turn, op: Operation) -> None:
-        if (quarters := turn.quarters()) is not None:
-            for gate in self._quarter_turns(zip(slots, letters, strict=True), quarters):
-                self._clifford(gate)
-            return
-        product: Signed = (0, 0, letters.count("y"))
-        for slot, letter in zip(slots, letters, strict=True):
-            for rows in {"x": (self.x,), "y": (self.x, self.z), "z": (self.z,)}[letter]:
-                product = times(product, rows[slot])
-        x, z, k = product
-        self._join((x, z), turn if (k - (x & z).bit_count()) % 4 == 0 else turn.times(-1), op)
-
-    def _join(self, pauli: tuple[int, int], turn: Turn, op: Operation) -> None:
-        earlier = self._about[pauli]
-        while earlier and not self.is_blocked(pauli, earlier[-1]):
-            self.toggle(earlier[-1], pauli)
-            _, other, op = self.rotations.pop(earlier.pop())
-            turn = turn.plus(other)
-        if (quarters := turn.quarters()) is not None:
-            self._cancelled[pauli] = turn
-            self._absorb(pauli, quarters)
-        elif turn.free or pauli not in self._cancelled or not self._cancelled[pauli].is_within_rounding(turn.number):
-            # The last test passes over the other half of a pair whose first half a much larger sum has swallowed.
-            earlier.append(self.push(pauli))
-            self.rotations[earlier[-1]] = pauli, turn, op
-
-    def _absorb(self, pauli: tuple[int, int], quarters: int) -> None:
-        """Put whole quarter turns before C."""
-        x, z = pauli
-        letters = [(slot, " xzy"[(x >> slot & 1) + 2 * (z >> slot & 1)]) for slot in set_bits(x | z)]
-        self._cliffords.extendleft(self._quarter_turns(letters, quarters)[::-1])
-        with_i = x, z, (x & z).bit_count() + 1
-        for _ in range(quarters % 4):
-            for rows in (self.x, self.z):
-                rows[:] = [times(with_i, row) if _anticommute(row, with_i) else row for row in rows]
-
-    def _quarter_turns(self, letters: Iterable[tuple[int, str]], quarters: int) -> list[CliffordGate]:
-        """Return the gates of a Clifford rotation, and add the phase that they lack."""
-        if quarters % 8:
-            self._phases.append(turn_of(-(quarters % 8) * math.pi / 4))
-        if quarters % 4 == 0:
-            return []
-        factors = list(letters)
-        there = [(kind, slot, power) for slot, letter in factors for kind, power in _INTO_Z[letter]]
-        there += [(CX, a, b) for (a, _), (b, _) in pairwise(factors)]
-        back = [(kind, a, -b % 4 if kind == S else b) for kind, a, b in reversed(there)]
-        return [*there, (S, factors[-1][0], quarters % 4), *back]
+    def _quarter_turns(self, letters: str, slots: Sequence[int], count: int, miss: float, op: Operation) -> None:
+        """Put a Clifford rotation into C, in place of one whose angle is `miss` away."""
+        if miss:
+            self.rounding.add(miss / 2, op.location)
+        self.phases.add(-(count % 8) * math.pi / 4)
+        if count % 4:
+            there = [
+                (kind, slot, n) for slot, letter in zip(slots, letters, strict=True) for kind, n in _INTO_Z[letter]
+            ]
+            there += [(CX, a, b) for a, b in pairwise(slots)]
+            back = [(kind, a, -b % 4 if kind == S else b) for kind, a, b in reversed(there)]
+            for gate in (*there, (S, slots[-1], count % 4), *back):
+                self._clifford(*gate)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
@@ -14,12 +13,9 @@ from qir._verify._axes import is_symmetric
 from qir._verify._failure import DEPENDENCY, LAYOUT, MEANING, UNPROVED, broken, call
 from qir._verify._normal_form import NormalForm, Signed
 from qir._verify._order import bits_tested
-from qir._verify._refuting import is_refuted
+from qir._verify._refuting import are_no_clifford, is_refuted, own_rows
+from qir._verify._rounding import Rounding
 from qir._verify._tracing import same_gate
-from qir._verify._turns import turn_of
-
-_PHASE_ROUNDING = 1e-12
-_PHASE_ROUNDING_FOR_EACH_RADIAN = 1e-14
 
 # What each wire holds: a logical qubit by its number, or any other by the wire that it began on, negated.
 _Holdings = Mapping[int, Hashable]
@@ -32,22 +28,21 @@ class _Side(NamedTuple):
 
 
 class _Fence(NamedTuple):
-    """An operation that is no known gate, with X and Z of each of its qubits, and the items that stand for them."""
+    """An operation that is no known gate, with its number as an item, and each qubit's rows, labels and marks."""
 
     op: Operation
     rows: list[tuple[Signed, Signed]]
-    items: list[tuple[int, Signed]]
-    serial: int
+    item: int
+    labels: list[tuple[int, int]]
+    marks: list[tuple[int, int]]
 
 
-def check_rewriting(before: Snapshot, after: Snapshot) -> None:
+def check_rewriting(before: Snapshot, after: Snapshot, rounding: Rounding | None = None) -> None:
     """Raise VerificationError unless both do the same, phase included, whatever the spare qubits hold."""
-    form = _cancelled(_side(before), _side(after))
-    form.add_phase(turn_of(before.global_phase))
-    form.add_phase(turn_of(after.global_phase).times(-1))
-    number, free, size = form.phase()
-    too_far = abs(math.remainder(number, math.tau)) > _PHASE_ROUNDING + _PHASE_ROUNDING_FOR_EACH_RADIAN * size
-    if too_far or any(abs(weight) > _PHASE_ROUNDING for weight in free.values()):
+    form = _cancelled(_side(before), _side(after), rounding or Rounding())
+    form.phases.add(before.global_phase)
+    form.phases.add(after.global_phase, -1)
+    if not form.has_no_phase():
         raise broken(MEANING, "the global phase differs from the source's")
 
 
@@ -65,10 +60,10 @@ def _side(circuit: Snapshot) -> _Side:
     return _Side(circuit.operations, start, end)
 
 
-def _cancelled(before: _Side, after: _Side) -> NormalForm:
+def _cancelled(before: _Side, after: _Side, rounding: Rounding) -> NormalForm:
     """Return the form of the first circuit and the inverse of the second, which is the identity but for its phase."""
     slot = {held: i for i, held in enumerate(dict.fromkeys([*before.start.values(), *after.start.values()]))}
-    proof = _Proof(len(slot))
+    proof = _Proof(len(slot), rounding)
     slots = {wire: slot[held] for wire, held in before.start.items()}
     for op in before.operations:
         proof.forward(op, slots)
@@ -82,17 +77,18 @@ def _cancelled(before: _Side, after: _Side) -> NormalForm:
 
 
 class _Proof:
-    def __init__(self, width: int) -> None:
-        self.form = NormalForm(width)
+    def __init__(self, width: int, rounding: Rounding) -> None:
+        self.form = NormalForm(width, rounding)
         self._open: dict[Hashable, list[_Fence]] = defaultdict(list)  # By the rows of a qubit, and by a bit.
-        self._count = 0
 
     def forward(self, op: Operation, slots: Mapping[int, int]) -> None:
         if _is_known(op):
             self.form.apply(op, slots, 1)
             return
-        rows, self._count = self._rows(op, slots), self._count + 1
-        fence = _Fence(op, rows, [(self.form.push(row), row) for pair in rows for row in pair], self._count)
+        form, rows = self.form, self._rows(op, slots)
+        form.items += 1
+        item, labels = form.items, [form.fence(slots[q]) for q in op.qubits]
+        fence = _Fence(op, rows, item, labels, [form.marks(slots[q]) for q in op.qubits])
         for key in self._keys(op, rows):
             self._open[key].append(fence)
 
@@ -102,10 +98,12 @@ class _Proof:
             return
         rows = self._rows(op, slots)
         fence = self._partner(op, rows)
-        for item, row in fence.items:
-            self.form.toggle(item, row)
-        if any(self.form.is_blocked(row, item) for item, row in fence.items):
-            raise broken(DEPENDENCY, f"something has crossed {call(op)}, or has changed after it", op.location)
+        slot_of = {pair: slots[q] for pair, q in zip(rows, op.qubits, strict=True)}
+        if [self.form.marks(slot_of[pair]) for pair in fence.rows] != fence.marks:
+            message = f"something has crossed {call(op)}, or has changed after it"
+            raise broken(self._verdict(DEPENDENCY, fence), message, op.location)
+        for pair, labels in zip(fence.rows, fence.labels, strict=True):
+            self.form.lift(slot_of[pair], labels)
         for key in self._keys(fence.op, fence.rows):
             waiting = self._open[key]
             position = next(i for i in reversed(range(len(waiting))) if waiting[i] is fence)
@@ -118,7 +116,7 @@ class _Proof:
                 first, second = getattr(fence.op.control, part), getattr(op.control, part)
                 if not ours.keys() >= _qubits(first) or not theirs.keys() >= _qubits(second):
                     raise broken(MEANING, f"{call(op)} does not list the qubits that it uses", op.location)
-                _cancelled(_Side(first, ours, ours), _Side(second, theirs, theirs))
+                _cancelled(_Side(first, ours, ours), _Side(second, theirs, theirs), self.form.rounding)
 
     def check_nothing_is_left(self, ends_in: Sequence[int]) -> None:
         """What began in slot q should now be in slot `ends_in[q]`."""
@@ -127,13 +125,13 @@ class _Proof:
         form = self.form
         rows = [(form.x[slot], form.z[slot]) for slot in ends_in]
         if left := list(form.rotations.values()):
-            op = left[0][2]
+            op = left[0].op
             message = f"{len(left)} rotations are left over when the schedule is undone, such as one from {call(op)}"
-            is_wrong = len(left) == 1 or is_refuted([rotation[:2] for rotation in left], rows)
+            is_wrong = is_refuted(left, rows)
             raise broken(
                 MEANING if is_wrong else UNPROVED, message.replace("1 rotations are", "1 rotation is"), op.location
             )
-        if any(pair != ((1 << q, 0, 0), (0, 1 << q, 0)) for q, pair in enumerate(rows)):
+        if any(pair != own_rows(q) for q, pair in enumerate(rows)):
             raise broken(MEANING, "the Clifford gates do not come to those of the source and the layouts", NOWHERE)
 
     def _rows(self, op: Operation, slots: Mapping[int, int]) -> list[tuple[Signed, Signed]]:
@@ -146,7 +144,7 @@ class _Proof:
         """Find the same operation of the source. Routing may have given a conditional block further qubits."""
         keys = rows or self._keys(op, rows)
         candidates = [self._open[key][-1] for key in keys if self._open[key]]
-        for fence in sorted(candidates, key=lambda fence: -fence.serial):
+        for fence in sorted(candidates, key=lambda fence: -fence.item):
             ours = fence.op
             if ours.control and op.control:
                 fits = ours.control.condition == op.control.condition and set(rows).issuperset(fence.rows)
@@ -156,7 +154,15 @@ class _Proof:
             if fits and same_gate(ours.gate, op.gate) and (ours.params, ours.bits) == (op.params, op.bits):
                 return fence
         message = f"{call(op)} is not in the source, or acts on another state than it does there"
-        raise broken(MEANING, message, op.location)
+        waiting = (fence for fences in self._open.values() for fence in fences)
+        alike = [fence for fence in waiting if (fence.op.gate, fence.op.bits) == (op.gate, op.bits)]
+        latest = max(alike, key=lambda fence: fence.item, default=None)
+        raise broken(self._verdict(MEANING, latest) if latest else MEANING, message, op.location)
+
+    def _verdict(self, rule: str, fence: _Fence) -> str:
+        """Rotations that are left after a fence may still come to a Clifford, for a reason that the form cannot see."""
+        later = [rotation for item, rotation in self.form.rotations.items() if item > fence.item]
+        return rule if not later or are_no_clifford(later) else UNPROVED
 
 
 def _is_known(op: Operation) -> bool:
