@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
+from bisect import bisect_right, insort
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import accumulate, repeat
 
@@ -92,7 +92,7 @@ def _earliest(
     grid: Grid | None,
     not_before: Iterable[int] | None = None,
 ) -> list[int]:
-    conflicts = _Conflicts(device) if device.exclusive_neighbours or device.crosstalk else None
+    conflicts = Conflicts(device) if device.exclusive_neighbours or device.crosstalk else None
     free = [0] * device.num_qubits
     bits = BitOrder[int]()
     starts = []
@@ -128,7 +128,7 @@ def _in_lockstep(steps: list[int], durations: Sequence[int], grid: Grid | None) 
     return [begins[step] for step in steps]
 
 
-class _Conflicts:
+class Conflicts:
     """When each qubit and edge is active, for the rules that keep neighbours from working at once."""
 
     def __init__(self, device: Device) -> None:
@@ -158,8 +158,8 @@ class _Conflicts:
     def book(self, op: Operation, start: int, duration: int) -> None:
         for own in _parts_used(op):
             starts, ends = self._busy.setdefault(own, ([], []))
-            starts.append(start)
-            ends.append(start + duration)
+            insort(starts, start)
+            insort(ends, start + duration)
 
 
 def _parts_used(op: Operation) -> list[Hashable]:
