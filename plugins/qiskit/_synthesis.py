@@ -8,18 +8,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import attrs
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import AnalysisPass, Layout
 
 import qir
-from qir._ir.circuit import Circuit, Register, flattened
+from qir._ir.circuit import flattened
 from qir._ir.errors import QirError
 from qir._ir.schedule import Schedule
-from qir._ir.walks import largest_component
-from qir.plugins.qiskit._circuits import from_qiskit, unused_name
+from qir.plugins.qiskit._circuits import from_qiskit
 from qir.plugins.qiskit._routing import Router, Sites
 from qir.plugins.qiskit._schedules import plain_circuit
 
@@ -61,7 +59,7 @@ class QirSynthesis(AnalysisPass):
             source = present
         given = (self.property_set["layout"] or Layout()).get_virtual_bits()
         if _can_be_rewritten(source, self._native) and (schedule := self._compiled(source, given)):
-            layout = Layout({**dict(zip(dag.qubits, schedule.initial_layout, strict=False)), **given})
+            layout = Layout({**dict(zip(dag.qubits, schedule.initial_layout, strict=True)), **given})
             for register in dag.qregs.values():
                 layout.add_register(register)
             self.property_set[SCHEDULE], self.property_set["layout"] = schedule, layout
@@ -72,8 +70,6 @@ class QirSynthesis(AnalysisPass):
             circuit = from_qiskit(source)
             if any(op.gate.is_opaque and op.gate.matrix is None for op in flattened(circuit.operations)):
                 return None
-            circuit = _with_qubits_to_borrow(circuit, len(largest_component(router.neighbours)))
-            pins = [given.get(qubit) for qubit in source.qubits]
             return qir.compile(
                 circuit,
                 router.device,
@@ -82,20 +78,10 @@ class QirSynthesis(AnalysisPass):
                 objective=router.objective,
                 effort=router.effort,
                 seed=router.seed,
-                initial_layout=pins + [None] * (circuit.num_qubits - len(pins)),
+                initial_layout=[given.get(qubit) for qubit in source.qubits],
             )
         except QirError:
             return None  # Routing says what is wrong, if it cannot do it either.
-
-
-def _with_qubits_to_borrow(circuit: Circuit, room: int) -> Circuit:
-    """Spare qubits must end as they began, whatever their state. Declared idle, they can serve as dirty ancillas."""
-    controls = max((len(op.qubits) - 1 for op in flattened(circuit.operations) if op.gate.target), default=0)
-    count = min(controls - 2 - (circuit.num_qubits - controls - 1), room - circuit.num_qubits)
-    if controls < 3 or count <= 0:
-        return circuit
-    name = unused_name("borrowed", {register.name for register in (*circuit.qubit_registers, *circuit.bit_registers)})
-    return attrs.evolve(circuit, qubit_registers=(*circuit.qubit_registers, Register(name, count)))
 
 
 def _can_be_rewritten(source: QuantumCircuit, native: frozenset[str]) -> bool:

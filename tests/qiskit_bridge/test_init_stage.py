@@ -138,7 +138,7 @@ def test_a_gate_with_many_controls_borrows_spare_qubits_in_any_state():
     source = QuantumCircuit(6)
     source.mcx([0, 1, 2, 3, 4], 5)
     tight, roomy = (
-        transpile(source, coupling_map=CouplingMap.from_full(size), optimization_level=1, **ALL) for size in (6, 8)
+        transpile(source, coupling_map=CouplingMap.from_full(size), optimization_level=1, **ALL) for size in (6, 9)
     )
-    assert roomy.count_ops()["cx"] < tight.count_ops()["cx"]
+    assert roomy.count_ops()["cx"] <= 8 * 5 - 10 < tight.count_ops()["cx"]
     assert_same_operator(roomy, source)
