@@ -19,12 +19,16 @@ from qir._ir.schedule_format import (
 )
 
 
-def oldest_version(schedule: Schedule, keys: Iterable[str], gates: Iterable[Gate]) -> int:
-    """`keys` are those that the file will have, and `gates` all that it names, in its history too."""
+def oldest_version(schedule: Schedule, keys: Iterable[str], gates: Iterable[Gate], has_pulses: bool) -> int:
+    """`keys` are those that the file will have, and `gates` all that it names, in its history too.
+
+    `has_pulses` says whether any is for dynamical decoupling.
+    """
     present = set(keys)
     needed = [
         device_version(schedule.device),
         *(version for version, added in KEYS_SINCE.items() if not present.isdisjoint(added)),
+        3 if has_pulses else 1,
         *map(_of_gate, gates),
         *map(_of_basis_entry, schedule.basis),
         *(_of_step(step, schedule.device.num_qubits) for step in schedule._history),
@@ -35,6 +39,7 @@ def oldest_version(schedule: Schedule, keys: Iterable[str], gates: Iterable[Gate
 def hints(step: Step) -> dict[str, Any]:
     """Return the hints that a step has, as they are written."""
     found = {"options": step.options, "values": dict(step.values), "order": step.order, "runs": step.runs}
+    found["qubits"] = step.qubits
     found["rules"] = [rule._asdict() for rule in step.rules]
     return {key: hint for key, hint in found.items() if hint}
 

@@ -15,7 +15,7 @@ from qir._ir.experiment import OPERATOR, Observable, PauliTerm
 from qir._ir.physical import Step
 from qir._ir.results import Result
 from qir._ir.schedule import Schedule
-from qir._ir.schedule_format import FIGURES, FORMAT, LABELS
+from qir._ir.schedule_format import DECOUPLING_PULSE, FIGURES, FORMAT, LABELS
 from qir.backends.json._versions import hints, oldest_version
 
 _encode = json.JSONEncoder(allow_nan=False).encode
@@ -55,7 +55,7 @@ def emit(schedule: Schedule) -> str:
         values = {"keep": schedule.keep, "error_bound": float(schedule.error_bound), **values}
     long_lists = {"observables": list(map(_observable, schedule.observables)), "history": history}
     long_lists = {key: items for key, items in long_lists.items() if items}
-    version = oldest_version(schedule, [*values, *long_lists], writer.gates)
+    version = oldest_version(schedule, [*values, *long_lists], writer.gates, writer.has_pulses)
     device = (f"{_encode(key)}: {_encode(value)}" for key, value in device_to_json(schedule.device).items())
     members = [
         *(f'"{key}": {_encode(value)}' for key, value in {"format": FORMAT, "version": version, **values}.items()),
@@ -86,6 +86,7 @@ class _Operations:
         self.file = file
         self.opaque: dict[tuple[Gate, int], int] = {}
         self.gates: list[Gate] = []
+        self.has_pulses = False
         self._texts: dict[int, str] = {}
 
     def members(self, op: Operation) -> str:
@@ -106,6 +107,9 @@ class _Operations:
             text += f', "file": {_encode(file)}'
         if line or column:
             text += f', "line": {line}, "column": {column}'
+        if op.origin == DECOUPLING_PULSE:
+            self.has_pulses = True
+            return f'{text}, "added": "decoupling"'
         return f'{text}, "origin": {op.origin}' if op.origin >= 0 else f'{text}, "added": true'
 
     def _body(self, body: tuple[Operation, ...]) -> str:

@@ -8,7 +8,7 @@ from qir._ir.json_checks import JsonError, an_object, each, field, integer, memb
 from qir._ir.physical import PROOFS, Rule, Snapshot, Step
 from qir.grammar.schedules._operations import OperationReader, count
 
-_STEP = frozenset({"step", "proof", "result", "options", "values", "order", "runs", "rules"})
+_STEP = frozenset({"step", "proof", "result", "options", "values", "order", "runs", "rules", "qubits"})
 _LAYOUTS = ("initial_layout", "final_layout", "spare_layout")
 _RESULT = (*_LAYOUTS, "global_phase", "blocks", "operations")
 _runs = each(integer(-1, 2**63 - 1, "the number of a run, or -1"))
@@ -25,6 +25,7 @@ def read_step(value: Any, reader: OperationReader) -> Step:
         order=field(value, "order", each(count), ()),
         runs=field(value, "runs", _runs, ()),
         rules=field(value, "rules", each(_rule), ()),
+        qubits=field(value, "qubits", reader.qubits, ()),
     )
 
 

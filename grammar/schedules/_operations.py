@@ -31,6 +31,7 @@ from qir._ir.gate_names import numbered_instruction
 from qir._ir.json_checks import JsonError, each, field, integer, members, number, one_of, shown, string
 from qir._ir.library import STANDARD, pauli_rotation
 from qir._ir.schedule import TimedOperation
+from qir._ir.schedule_format import DECOUPLING_PULSE
 
 count = integer(0, 2**63 - 1, "a whole number that is not negative and fits in 63 bits")
 TIMES: dict[str, Callable[[Any], float]] = {
@@ -211,8 +212,10 @@ def complex_number(value: Any) -> complex:
 def _origin(value: dict[str, Any]) -> int:
     if ("origin" in value) == ("added" in value):
         raise JsonError('expected either "origin" or "added": true')
+    if value.get("added") == "decoupling":
+        return DECOUPLING_PULSE
     if value.get("added", True) is not True:
-        raise JsonError(f"expected true, not {shown(value['added'])}", "added")
+        raise JsonError(f'expected true or "decoupling", not {shown(value["added"])}', "added")
     return field(value, "origin", count, -1)
 
 

@@ -6,6 +6,7 @@ VERSION = 3  # The newest. A schedule is written in the oldest version that can 
 LABELS = ("name", "strategy", "objective", "effort")
 FIGURES = ("swaps", "swaps_bound", "depth", "depth_bound", "cx_count", "cx_depth")
 KEYS_SINCE = {2: ("basis", "spare_layout", "history", "results"), 3: ("keep", "error_bound", "observables")}
+DECOUPLING_PULSE = -2  # The origin of an operation that is `"added": "decoupling"`, since version 3.
 
 # What released readers know. These lists never change, so whatever is added to qir needs a later version.
 GATES_OF_VERSION_1 = frozenset(

@@ -7,6 +7,7 @@ import pytest
 
 import qir
 from qir._ir.experiment import PauliTerm
+from qir._ir.physical import Snapshot, Step
 
 from .output_cases import TRIANGLE, compiled
 from .test_json import SCHEMA, refusal, reloaded
@@ -82,3 +83,17 @@ def test_no_final_layout_is_shown_where_only_observables_are_kept():
     assert "Ends on" not in qir.emit(schedule, "html") and "Ends on" in qir.emit(of_kind("state"), "html")
     # A wire bears its name at its start alone.
     assert [qir.emit(one, "svg").count(">q[1]</text>") for one in (schedule, of_kind("state"))] == [1, 2]
+
+
+def test_a_history_that_was_wider_than_the_device_loads_back_in_version_3():
+    wide = Snapshot((qir.Operation(qir.standard_gate("x"), (7,)),), tuple(range(8)), tuple(range(8)), 0.0)
+    history = Step("simplify", "rewriting", wide), Step("narrow", "rewriting", qubits=(1, 2, 7))
+    for steps in (history, history[:1], history[1:]):
+        schedule = attrs.evolve(compiled(TRIANGLE), history=steps)
+        assert reloaded(schedule) == schedule and json.loads(qir.emit(schedule, "json"))["version"] == 3
+
+
+def test_a_decoupling_pulse_loads_back_as_one_in_version_3():
+    pulse = qir.TimedOperation(qir.Operation(qir.standard_gate("x"), (0,), origin=-2), 0, 1)
+    schedule = attrs.evolve(compiled("qubit q"), operations=(pulse,), depth=1)
+    assert reloaded(schedule) == schedule and json.loads(qir.emit(schedule, "json"))["version"] == 3
