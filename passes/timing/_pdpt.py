@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from itertools import repeat
 from typing import ClassVar
 
 import attrs
 
-from qir._ir.circuit import DELAY_DT, DELAY_NS, Operation, flattened
-from qir._ir.errors import QirError
 from qir._ir.experiment import relabelled
 from qir._ir.latency import Latency
 from qir._ir.physical import PhysicalCircuit
@@ -30,11 +27,11 @@ class FillPdpt:
         known = circuit._estimates
         table: Timetable = known.timetable if known else Timetable(circuit.operations, self.latency, request)
         blocks = circuit._blocks or repeat(-1)
-        operations = list(map(TimedOperation, table.operations, table.starts, table.durations, blocks))
+        operations = tuple(map(TimedOperation, table.operations, table.starts, table.durations, blocks))
         cx_count, cx_depth = cx_figures(circuit)
         return Schedule(
             device=request.device,
-            operations=tuple(self._with_delays(operations, request) if request.delays else operations),
+            operations=operations,
             initial_layout=circuit.initial_layout,
             final_layout=circuit.final_layout,
             swaps=circuit.swaps,
@@ -61,22 +58,3 @@ class FillPdpt:
             spare_layout=circuit.spare_layout if circuit._history else None,
             history=circuit._history,
         )
-
-    def _with_delays(self, operations: Sequence[TimedOperation], request: Request) -> list[TimedOperation]:
-        calibration = self.latency.calibration
-        for op in flattened(timed.operation for timed in operations) if calibration else ():
-            if op.control:
-                message = f"delays need exact times, but those of this {op.name} depend on a measurement"
-                raise QirError(message, op.location, hint="compile without delays")
-            if calibration and op.qubits and not calibration.is_native(op):
-                hint = 'compile with basis="device" (--basis device)'
-                raise QirError(f"delays need exact times, but {op.name} is not native", op.location, hint=hint)
-        gate, scale = (DELAY_DT, 1.0) if request.device.dt_ns else (DELAY_NS, self.latency.cycle_ns)
-        free, result = [0] * request.device.num_qubits, []
-        for timed in operations:
-            for q in timed.operation.qubits:
-                if wait := timed.start - free[q]:
-                    result.append(TimedOperation(Operation(gate, (q,), (wait * scale,)), free[q], wait))
-                free[q] = timed.end
-            result.append(timed)
-        return result

@@ -75,6 +75,9 @@ def _choices(
     alignment: Annotated[str, Option(metavar="WHEN", help="Start gates early or late.")] = "early",
     synchronous: Annotated[bool, Option("--synchronous", help="Let each step wait for its slowest gate.")] = False,
     delays: Annotated[bool, Option("--delays", help="Write each idle period as a delay.")] = False,
+    decouple: Annotated[
+        str | None, Option(metavar="SEQUENCE", help="Fill the waits with decoupling pulses: xx or xy4.")
+    ] = None,
     passes: Annotated[Repeated, Option("--pass", metavar="NAME", help="Also run a plugin's pass.")] = None,
 ) -> dict[str, Any]:
     """Return the keyword arguments of `qir.compile` that the flags stand for."""
@@ -102,6 +105,7 @@ def _choices(
         "alignment": alignment,
         "synchronous": synchronous,
         "delays": delays,
+        "decouple": decouple,
         "passes": passes or (),
     }
 

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 _STEP_ONE = ("lower", "commutation", "ldpg", "priority")
 _REWRITING = ("simplify", "mapping", "polish")
-_STEP_TWO = ("tie-break", "routing", *_REWRITING, "translate", "pdpt")
+_STEP_TWO = ("tie-break", "routing", *_REWRITING, "translate", "pdpt", "decouple", "pad")
 _AFTER_HELP = f"The pass to stop after: {', '.join(_STEP_ONE + _STEP_TWO)}, or one given with --pass."
 _FORMAT_HELP = "text, or dot for the precedence graph. By default, as the output's suffix says, or text."
 

@@ -22,12 +22,13 @@ BINDING = "binding"  # The same operations, with values for some parameters.
 EITHER = "either"  # A plugin's pass that keeps the meaning: as translation, or else as rewriting.
 UNPROVED = "unproved"  # A plugin's pass that says that it changes the meaning.
 RELEASE = "release"  # The same circuit, in which the clean helpers of its rules count as spare qubits again.
+DECOUPLING = "decoupling"  # The same operations, and between them the `runs` of pulses that multiply to a phase.
 # These two come first, and have no result: the verifier does them again itself.
 NEW_SOURCE = "new source"  # A plugin's pass on the Circuit that says that it changes the meaning.
 LOWERING = "lowering"
 # An option of rewriting: it counts on the spare qubits being in 0, where an added SWAP needs only two CX.
 SPARES_IN_ZERO = "spares in zero"
-PROOFS = (NEW_SOURCE, LOWERING, ROUTING, REWRITING, TRANSLATION, BINDING, EITHER, UNPROVED, RELEASE)
+PROOFS = (NEW_SOURCE, LOWERING, ROUTING, REWRITING, TRANSLATION, BINDING, EITHER, UNPROVED, RELEASE, DECOUPLING)
 
 
 @attrs.frozen(repr=False)

@@ -36,6 +36,7 @@ class Request:
     delays: bool
     progress: Progress | None
     spares_in_zero: bool = True
+    decouple: str | None = None
     rewrite: bool = False
     takes_partial_layouts: bool = True
     experiment: Experiment = attrs.Factory(Experiment)

@@ -21,6 +21,7 @@ from qir._ir.physical import (
     NEW_SOURCE,
     REWRITING,
     ROUTING,
+    SPARES_IN_ZERO,
     UNPROVED,
     PhysicalCircuit,
     Snapshot,
@@ -101,6 +102,14 @@ class Schedule:
     def rewritten(self) -> bool:
         """Whether the operations may differ from the source's by more than SWAPs and a change of basis."""
         return any(step.proof in (REWRITING, EITHER, UNPROVED) for step in self._history)
+
+    @property
+    def spares_in_zero(self) -> bool:
+        """Whether the schedule is right only if each physical qubit that holds no logical one starts in 0."""
+        # Files of version 2 show a spare qubit that served as a clean ancilla only in the rule itself.
+        clean = (q for step in self._history for rule in step.rules if "clean" in rule.name for q in rule.helpers)
+        is_stated = any(SPARES_IN_ZERO in step.options for step in self._history)
+        return is_stated or any(q >= len(self.initial_layout) for q in clean)
 
     @property
     def unproved_passes(self) -> tuple[str, ...]:

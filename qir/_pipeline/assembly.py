@@ -30,7 +30,7 @@ from qir.passes.mapping._alternatives import RouteOnDevice, Synthesise
 from qir.passes.mapping._best_of import Alternative, BestOf
 from qir.passes.mapping._readout import ReachReadout, limits_readout
 from qir.passes.mapping._two_steps import Routing
-from qir.passes.timing._pdpt import FillPdpt
+from qir.passes.timing._stages import timing_passes
 
 ROUTING_PASSES = ("commutation", "ldpg", "priority", "tie-break", "routing")
 
@@ -71,7 +71,7 @@ def passes_for(recipe: Recipe, request: Request, stop_after: str | None = None) 
         *([ReachReadout()] if limits_readout(request.device) else ()),
         *on_device,
         *([_translation(recipe.basis, recipe.commute)] if recipe.basis else ()),
-        FillPdpt(recipe.latency),
+        *timing_passes(recipe.latency, request),
     ]
 
 

@@ -26,6 +26,7 @@ from qir._pipeline.request import (
     InitialLayout,
     checked_latency,
     checked_pins,
+    checked_sequence,
     one_of,
     opaque_names,
     several,
@@ -59,6 +60,7 @@ def compile(
     alignment: str = "early",
     synchronous: bool = False,
     delays: bool = False,
+    decouple: str | None = None,
     passes: Iterable[str | Pass] = (),
     progress: Progress | None = None,
     basis: str | Iterable[str] | None = None,
@@ -84,6 +86,7 @@ def compile(
     - `avoid` lists physical qubits not to use; `restore_layout` ends with every qubit where it began.
     - `crosstalk` and `exclusive_neighbours` add to the device's own rules.
     - `alignment` is "early" or "late"; `delays` writes each idle period out.
+    - `decouple` is "xx" or "xy4", and fills the waits with that sequence of pulses. It implies `delays`.
     - `verify` proves the result before it is returned, and raises VerificationError if that fails.
     - `passes` are extra passes to run; `progress` is called with (activity, done, total) during long searches.
 
@@ -148,7 +151,8 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
         restore_layout=bool(choice["restore_layout"]),
         late=one_of("alignment", choice["alignment"], ("early", "late")) == "late",
         synchronous=bool(choice["synchronous"]),
-        delays=bool(choice["delays"]),
+        delays=bool(choice["delays"]) or choice["decouple"] is not None,
+        decouple=checked_sequence(choice["decouple"]),
         progress=choice["progress"],
         spares_in_zero=bool(choice["spares_in_zero"]),
         rewrite=rewrite,

@@ -14,8 +14,13 @@ from qir._ir.errors import Location, QirError, unknown
 from qir._ir.latency import LONGEST_LATENCY, Latency
 from qir._ir.library import STANDARD
 from qir.passes.logical._unused import narrowed, room_hint, used_qubits
+from qir.passes.timing._pulses import SEQUENCES
 
 InitialLayout = Mapping[Any, int] | Iterable[int | None]
+
+
+def checked_sequence(decouple: str | None) -> str | None:
+    return None if decouple is None else one_of("decoupling sequence", decouple, tuple(SEQUENCES))
 
 
 def one_of(kind: str, value: str, choices: tuple[str, ...]) -> str:

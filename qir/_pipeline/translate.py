@@ -14,10 +14,11 @@ from qir._ir.flags import flag
 from qir._ir.physical import LOWERING
 from qir._ir.routed import Request
 from qir._ir.schedule import Schedule, as_physical
-from qir._pipeline.request import checked_latency, one_of, opaque_names
+from qir._pipeline.request import checked_latency, checked_sequence, one_of, opaque_names
+from qir.passes._manager import run_passes
 from qir.passes.logical._lower import WRITTEN_ORDER
 from qir.passes.physical._translate import Translate
-from qir.passes.timing._pdpt import FillPdpt
+from qir.passes.timing._stages import timing_passes
 
 
 def translate(
@@ -28,11 +29,13 @@ def translate(
     alignment: str = "early",
     synchronous: bool = False,
     delays: bool = False,
+    decouple: str | None = None,
 ) -> Schedule:
     """Return a schedule in the gates of a basis, such as "cz,rz,sx,x", or "device" for the device's own.
 
     The qubits, the layouts and the free parameters stay. The result is timed anew, by the other arguments, which are
-    those of `compile`. The delays that only filled the idle periods of the old times are left out.
+    those of `compile`. The delays that only filled the idle periods of the old times are left out, and
+    decoupling pulses cancel.
 
     >>> import qir
     >>> routed = qir.compile(qir.loads("qubit q[2]; cx q[0], q[1]; cx q[0], q[1]; cx q[0], q[1]"), "line:2")
@@ -52,7 +55,8 @@ def translate(
         restore_layout=False,
         late=one_of("alignment", alignment, ("early", "late")) == "late",
         synchronous=flag("synchronous", synchronous),
-        delays=flag("delays", delays),
+        delays=flag("delays", delays) or decouple is not None,
+        decouple=checked_sequence(decouple),
         progress=None,
     )
     commute = not any(step.proof == LOWERING and WRITTEN_ORDER in step.options for step in schedule._history)
@@ -60,5 +64,6 @@ def translate(
         circuit = as_physical(schedule)
         gates = Circuit((), circuit.operations)
         step = Translate(parse_basis(basis, schedule.device, lambda: opaque_names(gates)), commute)
-        timing = FillPdpt(checked_latency(latency, gates, schedule.device))
-        return attrs.evolve(timing.run(step.run(circuit, request), request), provenance=schedule._provenance)
+        timing = timing_passes(checked_latency(latency, gates, schedule.device), request)
+        timed = run_passes(timing, step.run(circuit, request), request)[Schedule]
+        return attrs.evolve(timed, provenance=schedule._provenance)

@@ -10,18 +10,20 @@ from typing import Any
 from qir import _inputs
 from qir._ir.circuit import Circuit
 from qir._ir.device import Device
-from qir._ir.errors import QirError
+from qir._ir.errors import Location, QirError
 from qir._ir.experiment import KEEPS, OPERATOR, Experiment
+from qir._ir.flags import flag
 from qir._ir.schedule import Schedule
 from qir._ir.well_formed import checked_schedule
 from qir._pipeline.extra_passes import Supervisor, extra_pass, keeps_meaning
 from qir._pipeline.request import one_of, several
 from qir._verify._check import check_schedule
+from qir._verify._failure import UNPROVED, broken
 from qir.passes._manager import contract, run_passes, runnable
 from qir.passes.logical._unused import narrowed, used_qubits
 
 # The choices of `compile` that `verify` must be told again.
-_REPEATED = ("passes", "keep", "tolerance", "observables")
+_REPEATED = ("passes", "keep", "tolerance", "observables", "spares_in_zero")
 
 
 def verify(
@@ -33,13 +35,15 @@ def verify(
     keep: str = OPERATOR,
     tolerance: float = 0.0,
     observables: Iterable[Any] = (),
+    spares_in_zero: bool = True,
 ) -> None:
     """Raise VerificationError unless the schedule does what the circuit (ours or Qiskit's) says, within the rules
     of the device. That is the schedule's own device, unless another is given. Nothing is simulated, so any width does.
 
     `passes` are the extra passes that it was compiled with. Those on the Circuit are run again, and a later one that
     says it changes the meaning is taken on trust. The schedule is held to the `keep`, `tolerance` and `observables`
-    given here, as `compile` takes them, and never to its own claim.
+    given here, as `compile` takes them, and never to its own claim. With `spares_in_zero=False` it must be right
+    whatever the spare qubits hold.
 
     >>> import qir
     >>> circuit = qir.loads("qubit q[3]; h q[0]; cx q[0], q[1]; cx q[1], q[2]; cx q[2], q[0]")
@@ -50,6 +54,8 @@ def verify(
         raise QirError(f"expected a schedule, not {type(schedule).__name__}")
     experiment = _experiment(keep, tolerance, observables)
     try:
+        if not flag("spares_in_zero", spares_in_zero) and schedule.spares_in_zero:
+            raise broken(UNPROVED, "the schedule counts on its spare qubits starting in 0", Location(source.name))
         _verify(source, schedule, device, passes, experiment)
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
         checked_schedule(schedule)  # It says what is wrong with one that was put together by hand.

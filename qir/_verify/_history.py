@@ -13,11 +13,12 @@ from qir._ir.errors import Location, QirError
 from qir._ir.experiment import Experiment
 from qir._ir.physical import Snapshot, Step
 from qir._verify._axes import Axes
+from qir._verify._decoupling import check_decoupling
 from qir._verify._failure import DEPENDENCY, LAYOUT, MEANING, UNPROVED, VerificationError, broken, call
 from qir._verify._order import check_mirrors, check_order
 from qir._verify._rewriting import check_rewriting
 from qir._verify._rounding import Rounding
-from qir._verify._rules import check_release, replayed
+from qir._verify._rules import check_definitions, check_release, replayed
 from qir._verify._spares import with_spares_in_zero
 from qir._verify._tracing import trace
 from qir._verify._translation import check_translation
@@ -44,6 +45,7 @@ def check_history(
     steps = [step for step in history if step.proof != physical.NEW_SOURCE] or [Step("routing", physical.ROUTING)]
     options = steps.pop(0).options if steps[0].proof == physical.LOWERING else ()
     before = Lower(options).run(source).snapshot()
+    check_definitions(source, before)
     bound = set(source.parameters).difference(parameters, *(step.values for step in steps))
     if (
         not steps
@@ -54,8 +56,8 @@ def check_history(
     qubits, rounding = len(result.initial_layout) + len(result.spare_layout), Rounding()
     for position, step in enumerate(steps, 1):
         if step.proof == physical.LOWERING:
-            if position == 1 and any(op.gate.target for op in before.operations):
-                before = replayed(before, step.rules, source.num_qubits, qubits)
+            if step.rules or any(op.gate.target for op in before.operations):
+                before = replayed(before, step.rules, len(before.initial_layout), qubits, experiment.starts_in_zero)
             else:
                 before = _lowered_again(before, source)
             continue
@@ -91,6 +93,9 @@ def check_step(step: Step, before: Snapshot, after: Snapshot, rounding: Rounding
     elif step.proof == physical.BINDING:
         _check_same_layouts(before, after)
         _check_binding(before, after, step)
+    elif step.proof == physical.DECOUPLING:
+        _check_same_layouts(before, after)
+        check_decoupling(before, after, step.runs)
     elif step.proof == physical.RELEASE:
         check_release(before, after)
     elif step.proof == physical.EITHER:

@@ -8,6 +8,7 @@ import pytest
 from checks import simulate
 
 import qir
+from qir._algebra import identities
 from qir._algebra.controlled import CONSTRUCTIONS, TARGETS
 from qir._algebra.identities import on
 from qir._ir.angles import Symbol
@@ -99,3 +100,26 @@ def test_a_free_global_phase_beside_a_controlled_gate_is_proved(gates):
     qir.verify(circuit, schedule)
     with pytest.raises(qir.VerificationError):
         qir.verify(circuit, attrs.evolve(schedule, global_phase=schedule.global_phase + Symbol("a")))
+
+
+@pytest.mark.parametrize("rewrite", [False, True])
+def test_a_wrong_definition_is_found_out_wherever_it_is_used(monkeypatch, rewrite):
+    monkeypatch.setattr(identities, "controlled_rz", lambda angle, controls: iter(()))
+    circuit = qir.loads(
+        "qubit q[4]; bit m; ctrl(3) @ z q[0], q[1], q[2], q[3]; if m { ctrl(3) @ rz(1) q[0], q[1], q[2], q[3] }"
+    )
+    schedule = qir.compile(circuit, "line:4", rewrite=rewrite, effort="fast")
+    with pytest.raises(qir.VerificationError, match="the definition of"):
+        qir.verify(circuit, schedule)
+
+
+def test_a_schedule_says_whether_it_took_its_spare_qubits_to_be_zero():
+    circuit = source("x", 4)
+    clean, borrowed = (
+        qir.compile(circuit, "grid:3x3", rewrite=True, effort="fast", spares_in_zero=x) for x in (True, False)
+    )
+    unsaid = attrs.evolve(clean, history=tuple(attrs.evolve(s, options=()) if s.rules else s for s in clean._history))
+    assert (clean.spares_in_zero, unsaid.spares_in_zero, borrowed.spares_in_zero) == (True, True, False)
+    qir.verify(circuit, borrowed, spares_in_zero=False)
+    with pytest.raises(qir.VerificationError, match="spare qubits starting in 0"):
+        qir.verify(circuit, unsaid, spares_in_zero=False)
