@@ -13,6 +13,7 @@ from typing import Any as _Any
 if _TYPE_CHECKING:
     from qir._emit import emit
     from qir._evolution import evolution
+    from qir._hamiltonian import hamiltonian
     from qir._hooks import Backend, Topology, hookimpl
     from qir._inputs import device, load_schedule
     from qir._ir.blocks import Block
@@ -38,6 +39,7 @@ if _TYPE_CHECKING:
     from qir._reproduce import reproduce
     from qir._verify._failure import VerificationError
     from qir.grammar.circuits._read import load, loads
+    from qir.grammar.hamiltonians._terms import Hamiltonian
     from qir.passes.logical._program import Program, Stretch
     from qir.plugins.qiskit._export import to_qiskit
 
@@ -50,6 +52,7 @@ _HOMES = {
     "passes.logical._program": ("Program", "Stretch"),
     "_emit": ("emit",),
     "_evolution": ("evolution",),
+    "_hamiltonian": ("hamiltonian",),
     "_hooks": ("Backend", "Topology", "hookimpl"),
     "_inputs": ("device", "load_schedule"),
     "_ir.blocks": ("Block",),
@@ -71,6 +74,7 @@ _HOMES = {
     "_ir.physical": ("PhysicalCircuit",),
     "_ir.gate_names": ("standard_gate",),
     "grammar.circuits._read": ("load", "loads"),
+    "grammar.hamiltonians._terms": ("Hamiltonian",),
     "plugins.qiskit._export": ("to_qiskit",),
 }
 
@@ -87,6 +91,7 @@ __all__ = [
     "FreeRange",
     "Gate",
     "GateCalibration",
+    "Hamiltonian",
     "Network",
     "Operation",
     "Pauli",
@@ -114,6 +119,7 @@ __all__ = [
     "device",
     "emit",
     "evolution",
+    "hamiltonian",
     "hookimpl",
     "load",
     "load_schedule",

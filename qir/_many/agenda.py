@@ -17,7 +17,7 @@ from qir.grammar.hamiltonians._read import is_hamiltonian
 
 SUMMARY = "summary.csv"
 CIRCUIT_SUFFIXES = (".gates", ".qasm", ".qasm2", ".qasm3")
-HAMILTONIAN_SUFFIXES = (".txt", ".csv", ".tsv", ".json", ".data")
+HAMILTONIAN_SUFFIXES = (".txt", ".csv", ".tsv", ".json", ".data", ".fcidump")
 
 
 def plan(sources: PathLike | Iterable[PathLike], output: Path, suffix: str, evolving: bool) -> dict[str, str]:
@@ -97,7 +97,7 @@ def _files_in(folder: str, output: Path | None, suffixes: tuple[str, ...]) -> It
     for parent, folders, names in os.walk(folder, onerror=refuse):
         folders[:] = sorted(name for name in folders if is_searched(Path(parent, name)))
         for name in sorted(names):
-            if name.lower().endswith(suffixes) and not name.startswith("."):
+            if f".{name.lower()}".endswith(suffixes) and not name.startswith("."):
                 yield os.path.join(parent, name)
 
 
