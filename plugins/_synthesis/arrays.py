@@ -10,14 +10,14 @@ from qir._ir.device import Edge
 from qir.plugins._search.chip import Chip
 from qir.plugins._synthesis import frames
 from qir.plugins._synthesis.bits import WORD, words_for
-from qir.plugins._synthesis.frames import NOBODY, ROWS_PER_QUBIT, Frame, Terms, X, Y, Z
+from qir.plugins._synthesis.frames import NOBODY, ROWS_PER_QUBIT, BeamState, Terms, X, Y, Z
 from qir.plugins._synthesis.kernel import Habits
 from qir.plugins._synthesis.moves import Menu
 from qir.plugins._synthesis.ranking import SCRATCH_ROWS, SLOPE_BITS, Ranking
 from qir.plugins._synthesis.regions import Start
 from qir.plugins._synthesis.shortlist import Shortlist
 from qir.plugins._synthesis.steiner import COST_BITS, DEAREST, SPENT, Graph, tabulate
-from qir.plugins._synthesis.task import Task
+from qir.plugins._synthesis.task import SearchTask
 from qir.plugins._synthesis.tuning import (
     CACHE_BITS,
     LEAD_DECAY,
@@ -64,7 +64,7 @@ def _exact_costs(sites: int, edges: tuple[Edge, ...]) -> np.ndarray:
 _small_table, _large_table = lru_cache(maxsize=64)(_exact_costs), lru_cache(maxsize=3)(_exact_costs)
 
 
-def terms_for(task: Task, start: Start, setting: Setting) -> Terms:
+def terms_for(task: SearchTask, start: Start, setting: Setting) -> Terms:
     wires = len(start.wires)
     anchor = np.array(start.wires, np.int64) if task.restore_layout else np.full(wires, NOBODY, np.int64)
     rows, groups = _rows(task, wires)
@@ -73,12 +73,12 @@ def terms_for(task: Task, start: Start, setting: Setting) -> Terms:
     return Terms(rows, groups, anchor, burden, task.is_ordered, setting.wait_levels, most_wait_levels)
 
 
-def pool_for(start: Start, terms: Terms, width: int, window: int) -> Frame:
+def pool_for(start: Start, terms: Terms, width: int, window: int) -> BeamState:
     """Return room for a beam. The first round reads the state that is set here: each wire on its site."""
     sites = len(start.wires)
     tracked, wire_words = window + words_for(ROWS_PER_QUBIT * sites), words_for(sites)
     levels = min(LEVELS, 2 * sites + terms.most_wait_levels + 1)
-    pool = Frame(
+    pool = BeamState(
         np.zeros((width, sites, Y + 1, tracked + 2 * wire_words + 1), np.int64),
         np.zeros((width, frames.FIRST_LEVEL + levels, window), np.int64),
         np.zeros((width, frames.SITE_MASK + wire_words, tracked * WORD), np.int64),
@@ -91,7 +91,7 @@ def pool_for(start: Start, terms: Terms, width: int, window: int) -> Frame:
     return pool
 
 
-def menu_for(task: Task, start: Start, window: int) -> Menu:
+def menu_for(task: SearchTask, start: Start, window: int) -> Menu:
     sites, edges = len(start.wires), np.array(start.region.edges, np.int64).reshape(-1, 2)
     allowed = np.full((sites, sites), _ALL_COUPLINGS, np.uint16)
     if task.axes:  # Parities of commuting one-qubit Paulis need only the two CX of each edge.
@@ -132,7 +132,7 @@ def habits_for(start: Start, setting: Setting) -> Habits:
 
 
 @lru_cache(maxsize=4)
-def _rows(task: Task, wires: int) -> tuple[np.ndarray, np.ndarray]:
+def _rows(task: SearchTask, wires: int) -> tuple[np.ndarray, np.ndarray]:
     """Wires beyond the task's qubits are spare: the Clifford leaves them as they are."""
     rows: list[tuple[int, int]] = []
     for q in range(wires):

@@ -17,12 +17,12 @@ from qir.plugins._synthesis.kernel import COUPLINGS, HEIRS, STATES, Habits, Reco
 from qir.plugins._synthesis.regions import Start
 from qir.plugins._synthesis.shortlist import A_SHIFT, B_SHIFT, PARENT_SHIFT, SITE_BITS
 from qir.plugins._synthesis.steiner import SPENT
-from qir.plugins._synthesis.task import Piece, Task
+from qir.plugins._synthesis.tableau import LETTERS
+from qir.plugins._synthesis.task import Piece, SearchTask
 from qir.plugins._synthesis.tuning import Setting
 
 NO_MOVES = np.zeros(0, np.int64)
 _ROUNDS_AT_A_TIME = 256
-_LETTERS = " xzy"
 _NEVER = np.zeros(1, np.bool_)
 
 
@@ -49,7 +49,7 @@ class Found(NamedTuple):
         return [(move >> A_SHIFT & SITE_BITS, move >> B_SHIFT & SITE_BITS) for move in self.moves.tolist()]
 
 
-def search(task: Task, plan: Plan, width: int, stop: np.ndarray, tell: Callable[[int], object] = int) -> Found:
+def search(task: SearchTask, plan: Plan, width: int, stop: np.ndarray, tell: Callable[[int], object] = int) -> Found:
     """Search with `width` states. `tell` hears now and then how many rotations have run."""
     beam = Beam(task, plan, width)
     while not beam.play(_ROUNDS_AT_A_TIME, stop):
@@ -58,7 +58,7 @@ def search(task: Task, plan: Plan, width: int, stop: np.ndarray, tell: Callable[
     return beam.found()
 
 
-def piece_of(task: Task, found: Found) -> Piece:
+def piece_of(task: SearchTask, found: Found) -> Piece:
     """Play the moves again, to learn when and where each rotation runs."""
     beam = Beam(task, Plan(found.start, found.setting, found.moves), 1)
     beam.play(len(found.moves) + 1, _NEVER)
@@ -67,7 +67,7 @@ def piece_of(task: Task, found: Found) -> Piece:
     touches: list[Touches] = []
     for i, (move, (a, b)) in enumerate(zip([0, *found.moves.tolist()], [(0, 0), *found.pairs], strict=True)):
         if i:
-            steps.append(Coupling(sites[a], sites[b], _LETTERS[move >> 2 & 3], _LETTERS[move & 3]))
+            steps.append(Coupling(sites[a], sites[b], LETTERS[move >> 2 & 3], LETTERS[move & 3]))
             touches.append(((a, move >> 2 & 3), (b, move & 3)))
         for rotation, site, letter in log[progress[i] : progress[i + 1]]:
             steps.append(rotation)
@@ -82,7 +82,7 @@ def piece_of(task: Task, found: Found) -> Piece:
 class Beam:
     """A search under way. `progress` says for each round how many rotations its best state had run."""
 
-    def __init__(self, task: Task, plan: Plan, width: int) -> None:
+    def __init__(self, task: SearchTask, plan: Plan, width: int) -> None:
         start, setting, opening = self._plan = plan
         self._window = window = max(words_for(min(setting.window, len(task.rotations))), 1)
         self._graph = arrays.graph_for(start.region.chip, start.region.edges, len(task.supports))

@@ -28,7 +28,7 @@ PENDING, READY, FIRST_LEVEL = range(3)
 LOADED, DONE, STALL, TOTAL, HOME, BEST_HOME, NAME, TOLLS, TARGET, KEPT, ROOT = range(11)
 
 
-class Frame(NamedTuple):
+class BeamState(NamedTuple):
     """One state. With a further axis in front, a pool of them."""
 
     planes: np.ndarray  # [site, P, word] the slots that anticommute with P there; [site, CHEAPER, word] see steiner
@@ -52,8 +52,8 @@ class Terms(NamedTuple):
 
 
 @helper
-def frame_in(pool: Frame, i: int) -> Frame:
-    return Frame(pool.planes[i], pool.sets[i], pool.supports[i], pool.notes[i], pool.sites[i], pool.tally[i])
+def state_in(pool: BeamState, i: int) -> BeamState:
+    return BeamState(pool.planes[i], pool.sets[i], pool.supports[i], pool.notes[i], pool.sites[i], pool.tally[i])
 
 
 @helper
@@ -80,7 +80,7 @@ def name_after(planes: np.ndarray, name: int, a: int, b: int, p: int, q: int) ->
 
 
 @helper
-def couple(frame: Frame, mark: np.ndarray, stale: np.ndarray, a: int, b: int, p: int, q: int) -> None:
+def couple(frame: BeamState, mark: np.ndarray, stale: np.ndarray, a: int, b: int, p: int, q: int) -> None:
     """Apply "p on a controls q on b", and note the slots whose support has changed."""
     planes = frame.planes
     frame.tally[NAME] = name_after(planes, frame.tally[NAME], a, b, p, q)
@@ -99,7 +99,7 @@ def couple(frame: Frame, mark: np.ndarray, stale: np.ndarray, a: int, b: int, p:
 
 
 @helper
-def refresh(frame: Frame, graph: Graph, terms: Terms, word: int, stale: int) -> None:
+def refresh(frame: BeamState, graph: Graph, terms: Terms, word: int, stale: int) -> None:
     """Look up the costs of some slots of one word, and bring all that depends on them up to date."""
     planes, sets, supports, notes, tally = frame.planes, frame.sets, frame.supports, frame.notes, frame.tally
     is_home_row = word >= sets.shape[1]
@@ -146,7 +146,9 @@ def refresh(frame: Frame, graph: Graph, terms: Terms, word: int, stale: int) -> 
 
 
 @helper
-def _count_waits(frame: Frame, terms: Terms, stale: np.ndarray, clash: np.ndarray, slot: int, is_new: np.bool_) -> None:
+def _count_waits(
+    frame: BeamState, terms: Terms, stale: np.ndarray, clash: np.ndarray, slot: int, is_new: np.bool_
+) -> None:
     """Make a new rotation wait for those that it anticommutes with, or tell those that wait for a finished one."""
     group = terms.group[frame.notes[ITEM, slot]]
     for word in range(frame.sets.shape[1]):
@@ -165,7 +167,7 @@ def _count_waits(frame: Frame, terms: Terms, stale: np.ndarray, clash: np.ndarra
 
 
 @helper
-def _run(frame: Frame, terms: Terms, stale: np.ndarray, clash: np.ndarray, slot: int, log: np.ndarray) -> None:
+def _run(frame: BeamState, terms: Terms, stale: np.ndarray, clash: np.ndarray, slot: int, log: np.ndarray) -> None:
     """Take a rotation that lies on one site out of its slot, and log it with its site and its Pauli there."""
     planes, tally, word, bit, site = frame.planes, frame.tally, slot >> 6, 1 << (slot & 63), wide(0)
     while site < len(planes) - 1 and not (planes[site, X, word] | planes[site, Z, word]) & bit:
@@ -185,7 +187,7 @@ def _run(frame: Frame, terms: Terms, stale: np.ndarray, clash: np.ndarray, slot:
 
 
 @helper
-def _read(frame: Frame, mark: np.ndarray, terms: Terms, stale: np.ndarray, clash: np.ndarray, slot: int) -> None:
+def _read(frame: BeamState, mark: np.ndarray, terms: Terms, stale: np.ndarray, clash: np.ndarray, slot: int) -> None:
     """Read the next row into an empty slot."""
     planes, sets, notes, tally = frame.planes, frame.sets, frame.notes, frame.tally
     word, bit, window = slot >> 6, 1 << (slot & 63), sets.shape[1]
@@ -218,7 +220,7 @@ def _read(frame: Frame, mark: np.ndarray, terms: Terms, stale: np.ndarray, clash
 
 
 @helper
-def settle(frame: Frame, graph: Graph, terms: Terms, stale: np.ndarray, clash: np.ndarray, log: np.ndarray) -> None:
+def settle(frame: BeamState, graph: Graph, terms: Terms, stale: np.ndarray, clash: np.ndarray, log: np.ndarray) -> None:
     """Run every rotation that can run, refill the window, and leave nothing stale."""
     tally, window, home_rows = frame.tally, frame.sets.shape[1], ROWS_PER_QUBIT * len(frame.planes)
     while True:

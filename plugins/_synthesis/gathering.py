@@ -21,7 +21,7 @@ from qir.plugins._synthesis.frames import (
     ROOT,
     ROWS_PER_QUBIT,
     TARGET,
-    Frame,
+    BeamState,
     X,
     Y,
     letter_at,
@@ -33,7 +33,7 @@ _SWAP = 3
 
 
 @helper
-def _aim_at_rotation(frame: Frame) -> None:
+def _aim_at_rotation(frame: BeamState) -> None:
     least, target, root = _FAR, wide(0), wide(0)
     for word in range(frame.sets.shape[1]):
         left = frame.sets[READY, word]
@@ -48,7 +48,7 @@ def _aim_at_rotation(frame: Frame) -> None:
 
 
 @helper
-def _aim_at_qubit(frame: Frame, graph: Graph) -> None:
+def _aim_at_qubit(frame: BeamState, graph: Graph) -> None:
     """Choose the home row, and the site on the rim, for which gathering the whole qubit looks cheapest."""
     scratch, sites, size = graph.scratch, len(frame.planes), wide(0)
     for site in range(sites):
@@ -78,7 +78,7 @@ def _aim_at_qubit(frame: Frame, graph: Graph) -> None:
 
 
 @helper
-def _plant(frame: Frame, graph: Graph) -> None:
+def _plant(frame: BeamState, graph: Graph) -> None:
     """Grow a tree from the root over sites that are not retired, each time to the nearest site of the target."""
     parent, queue, via = frame.sites[PARENT], graph.scratch[MEMBERS], graph.scratch[VIA]
     for site in range(len(parent)):
@@ -107,7 +107,7 @@ def _plant(frame: Frame, graph: Graph) -> None:
 
 
 @helper
-def aim(frame: Frame, graph: Graph, is_homing: bool, must: bool) -> None:
+def aim(frame: BeamState, graph: Graph, is_homing: bool, must: bool) -> None:
     """Move on from a target that has reached its root. Choose a new one only if there `must` be one."""
     tally = frame.tally
     while True:
@@ -133,7 +133,7 @@ def aim(frame: Frame, graph: Graph, is_homing: bool, must: bool) -> None:
 
 
 @helper
-def gathering_moves(frame: Frame, has_branch: np.ndarray, allowed: np.ndarray, menu: np.ndarray) -> int:
+def gathering_moves(frame: BeamState, has_branch: np.ndarray, allowed: np.ndarray, menu: np.ndarray) -> int:
     """List the couplings that clear a leaf of the target, or fill the hole above one. Return the menu's length."""
     planes, parent, target, root = frame.planes, frame.sites[PARENT], frame.tally[TARGET], frame.tally[ROOT]
     for site in range(len(planes)):

@@ -10,7 +10,7 @@ from qir._ir.synthesis import Coupling, Network, NetworkStep, Pauli, SynthesisJo
 from qir._ir.walks import components, neighbour_lists
 from qir.plugins._synthesis.regions import island_of
 from qir.plugins._synthesis.repeats import solve_in_parts
-from qir.plugins._synthesis.task import Task
+from qir.plugins._synthesis.task import SearchTask
 
 
 def synthesise(job: SynthesisJob) -> Network:
@@ -61,7 +61,7 @@ def _on_island(job: SynthesisJob, sites: list[int], qubits: list[int]) -> tuple[
     active = _active_qubits(job) & sum(1 << q for q in qubits)
     indices = [i for i, (x, z) in enumerate(job.rotations) if (x | z) & active]
     groups, mirrored = _groups(job)
-    task = Task(
+    task = SearchTask(
         len(qubits),
         _renumbered([job.rotations[i] for i in indices], qubits),
         tuple(groups[i] for i in indices),

@@ -16,11 +16,11 @@ from qir.plugins._synthesis.frames import (
     STALL,
     TARGET,
     TOLLS,
-    Frame,
+    BeamState,
     Terms,
     couple,
-    frame_in,
     settle,
+    state_in,
 )
 from qir.plugins._synthesis.gathering import aim, gathering_moves
 from qir.plugins._synthesis.moves import Menu, helpful_moves
@@ -57,7 +57,7 @@ class Record(NamedTuple):
 
 @kernel
 def advance(
-    pool: Frame,
+    pool: BeamState,
     graph: Graph,
     terms: Terms,
     menu: Menu,
@@ -101,7 +101,7 @@ def advance(
                 copy_entry(pool.tally, seat, parent)
             seats[BEAM, i], record.trail[played, seat] = seat, move
             shortlist.seen[shortlist.name[i] & len(shortlist.seen) - 1] = shortlist.name[i]
-            frame = frame_in(pool, seat)
+            frame = state_in(pool, seat)
             tally, home, done = frame.tally, frame.tally[HOME], frame.tally[DONE]
             if now:
                 a, b = move >> A_SHIFT & SITE_BITS, move >> B_SHIFT & SITE_BITS
@@ -124,7 +124,7 @@ def advance(
         shortlist.size[0] = 0
         for i in range(states):
             seat = seats[BEAM, i]
-            frame = frame_in(pool, seat)
+            frame = state_in(pool, seat)
             stall, is_homing = frame.tally[STALL], frame.tally[DONE] == rotations
             is_stuck = stall >= habits.last_resort
             while True:

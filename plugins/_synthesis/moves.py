@@ -8,7 +8,7 @@ import numpy as np
 
 from qir._kernel import helper, wide
 from qir.plugins._synthesis.bits import WORD
-from qir.plugins._synthesis.frames import CHEAPER, FIRST_LEVEL, IS_RETIRED, READY, Frame, X, Y, Z
+from qir.plugins._synthesis.frames import CHEAPER, FIRST_LEVEL, IS_RETIRED, READY, BeamState, X, Y, Z
 
 
 class Menu(NamedTuple):
@@ -21,7 +21,7 @@ class Menu(NamedTuple):
 
 
 @helper
-def helpful_moves(frame: Frame, menu: Menu, slack: int, may_tidy: bool, may_stray: bool) -> int:
+def helpful_moves(frame: BeamState, menu: Menu, slack: int, may_tidy: bool, may_stray: bool) -> int:
     """List the couplings that make a nearly cheapest rotation cheaper, or a home row. Return the menu's length."""
     planes, sets, leads, entries = frame.planes, frame.sets, menu.leads, menu.entries
     window = sets.shape[1]

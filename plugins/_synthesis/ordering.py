@@ -7,16 +7,16 @@ from itertools import groupby
 
 from qir._algebra.frame import set_bits
 from qir._ir.synthesis import Pauli
-from qir.plugins._synthesis.task import Task, all_commute
+from qir.plugins._synthesis.task import SearchTask, all_commute
 from qir.plugins._synthesis.tuning import DENSE_SHARE, MOST_CLUSTERS, SPARSE_ROTATIONS
 
 
-def runs_of(task: Task, indices: Iterable[int]) -> Iterator[list[int]]:
+def runs_of(task: SearchTask, indices: Iterable[int]) -> Iterator[list[int]]:
     """Split rotations into their groups."""
     return (list(run) for _, run in groupby(indices, task.groups.__getitem__))
 
 
-def search_order(task: Task, indices: range, mirrors: frozenset[int]) -> tuple[list[int], list[int]]:
+def search_order(task: SearchTask, indices: range, mirrors: frozenset[int]) -> tuple[list[int], list[int]]:
     """Return the rotations with each group sorted, and their groups. A mirror and its model must keep that order."""
     paulis, runs = task.rotations, list(runs_of(task, indices))
     if len(runs) > 1 and all_commute(paulis[indices.start : indices.stop], task.qubits):

@@ -13,7 +13,7 @@ from qir.plugins._search.losses import READOUT
 from qir.plugins._synthesis import tuning
 from qir.plugins._synthesis.regions import Island
 from qir.plugins._synthesis.seating_kernel import CHANCE_BITS, EMPTY, SCRATCH_ROWS, Pulls, Seats, anneal
-from qir.plugins._synthesis.task import Task
+from qir.plugins._synthesis.task import SearchTask
 
 _STAGES = 32
 _FAR = 1 << 20
@@ -21,7 +21,7 @@ _LUCK = -np.log((np.arange(1 << CHANCE_BITS) + 0.5) / (1 << CHANCE_BITS))
 
 
 def place(
-    task: Task, island: Island, work: float, keeps_order: bool, seed: int, stop: np.ndarray
+    task: SearchTask, island: Island, work: float, keeps_order: bool, seed: int, stop: np.ndarray
 ) -> tuple[float, tuple[int, ...]]:
     """Return how long the rotations' trees are, and the layout.
 
@@ -45,7 +45,7 @@ def place(
     return length, tuple(seats.layout.tolist())
 
 
-def _seats(task: Task, island: Island, order: list[int]) -> Seats:
+def _seats(task: SearchTask, island: Island, order: list[int]) -> Seats:
     taken, qubits = set(task.pins.values()), range(task.qubits)
     free = (site for site in order if site not in taken)
     layout = np.array([task.pins[q] if q in task.pins else next(free) for q in qubits], np.uint32)
@@ -59,7 +59,7 @@ def _seats(task: Task, island: Island, order: list[int]) -> Seats:
 
 
 @lru_cache(maxsize=2)
-def _pulls(task: Task) -> tuple[Pulls, Pulls]:
+def _pulls(task: SearchTask) -> tuple[Pulls, Pulls]:
     """Rotations on the same qubits share most of their couplings. Of very many supports a sample is enough."""
     counted, most = list(task.supports.items()), tuning.MOST_SUPPORTS_PER_QUBIT * task.qubits
     if len(counted) > most:
@@ -93,21 +93,21 @@ def _pulls_of(pull: np.ndarray, members: list[list[int]], weight: np.ndarray) ->
     )
 
 
-def _first_site(task: Task, island: Island, chance: random.Random) -> int:
+def _first_site(task: SearchTask, island: Island, chance: random.Random) -> int:
     if task.pins:
         return task.pins[min(task.pins)]
     tries = [chance.randrange(len(island.sites)) for _ in range(tuning.START_TRIES)]
     return min(tries, key=lambda site: int(np.sort(island.chip.reach[site])[: task.qubits].sum()))
 
 
-def _patch(task: Task, island: Island, chance: random.Random) -> list[int]:
+def _patch(task: SearchTask, island: Island, chance: random.Random) -> list[int]:
     """Return the sites nearest to one, in the order of a walk through them."""
     nearest = np.argsort(island.chip.reach[_first_site(task, island, chance)], kind="stable")
     patch = nearest[: task.qubits + len(task.pins)].tolist()
     return _walk(island, set(patch), patch[-1], len(patch), chance)
 
 
-def _path(task: Task, island: Island, chance: random.Random) -> list[int]:
+def _path(task: SearchTask, island: Island, chance: random.Random) -> list[int]:
     """Return the shortest of a few walks over enough sites."""
     sites, count = range(len(island.sites)), min(task.qubits + len(task.pins), len(island.sites))
     starts = [task.pins[min(task.pins)] if task.pins else chance.choice(sites) for _ in range(tuning.START_TRIES)]

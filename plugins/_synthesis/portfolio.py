@@ -22,7 +22,7 @@ from qir.plugins._synthesis.ordering import is_dense
 from qir.plugins._synthesis.placement import place
 from qir.plugins._synthesis.regions import Island, Start, start_at
 from qir.plugins._synthesis.scores import score
-from qir.plugins._synthesis.task import Piece, Task
+from qir.plugins._synthesis.task import Piece, SearchTask
 from qir.plugins._synthesis.tuning import Effort, Setting
 
 Result = TypeVar("Result")
@@ -30,7 +30,7 @@ _AT_ONCE = 2
 _SCATTERED = ("lead", "per_done", "per_cost", "per_home", "per_home_at_end", "per_layer")
 
 
-def solve(task: Task, island: Island, job: SynthesisJob) -> Piece:
+def solve(task: SearchTask, island: Island, job: SynthesisJob) -> Piece:
     """Return the best network that the job's effort finds."""
     portfolio = _Portfolio(task, island, job)
     with portfolio.trials:
@@ -39,7 +39,7 @@ def solve(task: Task, island: Island, job: SynthesisJob) -> Piece:
     return piece_of(task, portfolio.ranked[0][1])
 
 
-def sizes(task: Task) -> tuple[float, float]:
+def sizes(task: SearchTask) -> tuple[float, float]:
     """Return the parts of a task's size that come from the qubits to be placed, and from its CX."""
     ladders = sum(2 * (support.bit_count() - 1) * count for support, count in task.supports.items())
     share = min(task.qubits / tuning.QUBITS_FOR_FULL_SIZE, 1.0) ** 2
@@ -50,7 +50,7 @@ def sizes(task: Task) -> tuple[float, float]:
     return share * tuning.SIZE_PER_QUBIT * (task.qubits - len(task.pins)), share * per_cx * ladders
 
 
-def settings_for(task: Task, objective: str) -> list[Setting]:
+def settings_for(task: SearchTask, objective: str) -> list[Setting]:
     """Return the setting that suits the task's structure, and the next best."""
     dense, is_wide = is_dense(task.rotations, task.qubits), task.qubits > tuning.MOST_SITES_FOR_A_TABLE
     if dense and is_wide:
@@ -74,7 +74,7 @@ def settings_for(task: Task, objective: str) -> list[Setting]:
 
 
 class _Portfolio:
-    def __init__(self, task: Task, island: Island, job: SynthesisJob) -> None:
+    def __init__(self, task: SearchTask, island: Island, job: SynthesisJob) -> None:
         self._task, self._island, self._job = task, island, job
         self._chance, self._sizes = random.Random(job.seed), sizes(task)
         self._settings = settings_for(task, job.objective)

@@ -31,7 +31,7 @@ from qir.plugins._synthesis.frames import (
     TOLLS,
     TOTAL,
     WAITS,
-    Frame,
+    BeamState,
     Terms,
     X,
     Z,
@@ -73,7 +73,7 @@ def _add_slope(slopes: np.ndarray, word: int, rising: int, falling: int, slope: 
 
 
 @helper
-def _survey_rotations(frame: Frame, terms: Terms, ranking: Ranking) -> tuple[int, float, float]:
+def _survey_rotations(frame: BeamState, terms: Terms, ranking: Ranking) -> tuple[int, float, float]:
     """Count the levels and set the slopes. Return where levels lose their weight, and the sum below and above that."""
     sets, scratch, decay = frame.sets, ranking.scratch, ranking.decay
     for level in range(len(sets)):
@@ -108,7 +108,7 @@ def _survey_rotations(frame: Frame, terms: Terms, ranking: Ranking) -> tuple[int
 
 
 @helper
-def _survey_home_rows(frame: Frame, terms: Terms, ranking: Ranking) -> None:
+def _survey_home_rows(frame: BeamState, terms: Terms, ranking: Ranking) -> None:
     """Set the slopes. Those of all dear rows are much the same."""
     classes, burden, window = ranking.scratch[_CLASSES], terms.burden, frame.sets.shape[1]
     for word in range(window, len(ranking.slopes)):
@@ -122,7 +122,7 @@ def _survey_home_rows(frame: Frame, terms: Terms, ranking: Ranking) -> None:
 
 
 @helper
-def _mean_after(frame: Frame, ranking: Ranking, words: int, top: int, done: int) -> float:
+def _mean_after(frame: BeamState, ranking: Ranking, words: int, top: int, done: int) -> float:
     """Return the sum over the levels below `top`, once the slots in _UP have risen and those in _DOWN fallen."""
     sets, scratch, mean = frame.sets, ranking.scratch, 0.0
     for level in range(FIRST_LEVEL, top):
@@ -135,7 +135,7 @@ def _mean_after(frame: Frame, ranking: Ranking, words: int, top: int, done: int)
 
 
 @helper
-def _burden_change(frame: Frame, terms: Terms, scratch: np.ndarray, start: int, stop: int) -> int:
+def _burden_change(frame: BeamState, terms: Terms, scratch: np.ndarray, start: int, stop: int) -> int:
     change = 0
     for i in range(np.uint64(start), np.uint64(stop)):
         left = scratch[_UP, i] | scratch[_DOWN, i]
@@ -150,7 +150,7 @@ def _burden_change(frame: Frame, terms: Terms, scratch: np.ndarray, start: int, 
 
 @helper
 def _estimate(
-    frame: Frame, ranking: Ranking, a: np.uint64, b: np.uint64, paulis: int, start: int, stop: int
+    frame: BeamState, ranking: Ranking, a: np.uint64, b: np.uint64, paulis: int, start: int, stop: int
 ) -> tuple[int, int]:
     """Note which slots of some listed words rise and fall. Return the sum of their slopes, and the cost gained."""
     planes, scratch, slopes = frame.planes, ranking.scratch, ranking.slopes
@@ -170,7 +170,7 @@ def _estimate(
 
 @helper
 def offer(
-    frame: Frame,
+    frame: BeamState,
     terms: Terms,
     ranking: Ranking,
     shortlist: Shortlist,

@@ -13,13 +13,14 @@ from typing import NamedTuple
 
 import attrs
 
+from qir._algebra.token_swapping import token_swaps
 from qir._ir.synthesis import Coupling, NetworkStep, Pauli, SynthesisJob
 from qir._ir.token_swapping import token_swaps
 from qir._ir.walks import neighbour_lists
 from qir.plugins._synthesis.ordering import runs_of, search_order
 from qir.plugins._synthesis.portfolio import solve
 from qir.plugins._synthesis.regions import Island, joined
-from qir.plugins._synthesis.task import Piece, Task, all_commute, chained, identity
+from qir.plugins._synthesis.task import Piece, SearchTask, all_commute, chained, identity
 from qir.plugins._synthesis.tuning import FEWEST_ROTATIONS_TO_REPEAT
 
 
@@ -30,7 +31,7 @@ class Repeats(NamedTuple):
     is_free: bool  # whether any order of a copy will do, so that it may run backward
 
 
-def solve_in_parts(task: Task, mirrors: frozenset[int], island: Island, job: SynthesisJob) -> Piece:
+def solve_in_parts(task: SearchTask, mirrors: frozenset[int], island: Island, job: SynthesisJob) -> Piece:
     """`mirrors` are the groups that must run in the reverse order of the group before."""
     repeats = _repeated_groups(task, mirrors) or _repeated_list(task)
     if repeats is None:
@@ -55,7 +56,7 @@ def _is_wide(pauli: Pauli) -> bool:
     return (pauli.x | pauli.z).bit_count() > 1
 
 
-def _repeated_groups(task: Task, mirrors: frozenset[int]) -> Repeats | None:
+def _repeated_groups(task: SearchTask, mirrors: frozenset[int]) -> Repeats | None:
     """Find the most rotations in groups that follow each other and hold the same Paulis."""
     chains: list[list[Sequence[int]]] = []
     paulis: list[Pauli] = []
@@ -70,7 +71,7 @@ def _repeated_groups(task: Task, mirrors: frozenset[int]) -> Repeats | None:
     return Repeats(best, True) if best and 2 * len(best) * len(best[0]) > len(task.rotations) else None
 
 
-def _repeated_list(task: Task) -> Repeats | None:
+def _repeated_list(task: SearchTask) -> Repeats | None:
     """Find the period of the wide rotations, if no group has two members."""
     wide = [i for i, pauli in enumerate(task.rotations) if _is_wide(pauli)]
     if len(wide) < 2 * FEWEST_ROTATIONS_TO_REPEAT or len(set(task.groups)) < len(task.groups):
@@ -87,7 +88,7 @@ def _repeated_list(task: Task) -> Repeats | None:
     return None
 
 
-def _played(task: Task, repeats: Repeats, island: Island, job: SynthesisJob) -> list[Piece]:
+def _played(task: SearchTask, repeats: Repeats, island: Island, job: SynthesisJob) -> list[Piece]:
     """Play one copy's network forward and backward in turn; or, if its order is fixed, forward from where it began."""
     copies = repeats.copies
     gaps = [range(max(copy) + 1, min(following)) for copy, following in pairwise(copies)]
@@ -123,7 +124,7 @@ def _swaps_back(piece: Piece, island: Island) -> list[Coupling]:
     return [Coupling(*edge) for a, b in swaps for edge in ((a, b), (b, a), (a, b))]
 
 
-def _solve_once(task: Task, indices: range, mirrors: frozenset[int], island: Island, job: SynthesisJob) -> Piece:
+def _solve_once(task: SearchTask, indices: range, mirrors: frozenset[int], island: Island, job: SynthesisJob) -> Piece:
     """Solve some of a task's rotations. One-qubit rotations at either end need no search, and run there."""
     ends = {Pauli(a.x ^ b.x, a.z ^ b.z) for a, b in zip(task.clifford, task.clifford[task.qubits :], strict=False)}
     ends.update(task.clifford)

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from qir.plugins._search.losses import IDLE, READOUT
 from qir.plugins._synthesis.beam import Found
 from qir.plugins._synthesis.regions import Island
-from qir.plugins._synthesis.task import Task
+from qir.plugins._synthesis.task import SearchTask
 
 _CX_OF_ANY_GATE = _CX_OF_A_SWAP = 3
 
 
-def score(found: Found, task: Task, island: Island, objective: str) -> tuple[float, ...]:
+def score(found: Found, task: SearchTask, island: Island, objective: str) -> tuple[float, ...]:
     """Count the way home only as often as it is played."""
     pairs, (outward_plays, whole_plays) = found.pairs, task.plays
     whole = _figures(pairs, found)

@@ -2,35 +2,28 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import product
 from typing import NamedTuple
 
 import attrs
 
+from qir._algebra.rotations import Anticommutation
 from qir._ir.synthesis import Coupling, NetworkStep, Pauli
-
-
-def anticommute(one: Pauli, other: Pauli) -> bool:
-    return bool(((one.x & other.z) ^ (one.z & other.x)).bit_count() & 1)
+from qir.plugins._synthesis.tableau import LETTERS, PAULIS, Tableau
 
 
 def all_commute(paulis: Sequence[Pauli], qubits: int) -> bool:
     """Check a basis of the Paulis' products, which takes time linear in their number."""
     basis: dict[int, int] = {}
-    independent: list[Pauli] = []
-    for pauli in paulis:
-        rest = pauli.x << qubits | pauli.z
+    for x, z in paulis:
+        rest = x | z << qubits
         while rest.bit_length() in basis:
             rest ^= basis[rest.bit_length()]
         if rest:
-            if any(anticommute(pauli, other) for other in independent):
-                return False
             basis[rest.bit_length()] = rest
-            independent.append(pauli)
-    return True
+    return not any(map(Anticommutation(basis.values(), qubits).mask, basis.values()))
 
 
 def identity(qubits: int) -> tuple[Pauli, ...]:
@@ -38,7 +31,7 @@ def identity(qubits: int) -> tuple[Pauli, ...]:
 
 
 @attrs.frozen(eq=False, slots=False)
-class Task:
+class SearchTask:
     """Rotations and a Clifford on qubits numbered from 0, all on one island. `pins` are sites of that island."""
 
     qubits: int
@@ -91,25 +84,21 @@ def chained(pieces: Sequence[Piece]) -> list[NetworkStep]:
     """
     if len(pieces) == 1:
         return pieces[0].steps
-    # For each site and Pauli, which anticommute with it: bit 2q stands for the X of qubit q, and bit 2q + 1 for its Z.
-    clashes: defaultdict[int, dict[str, int]] = defaultdict(lambda: dict.fromkeys("xyz", 0))
-    own = [{"x": 2 << 2 * q, "z": 1 << 2 * q, "y": 3 << 2 * q} for q in range(len(pieces[0].layout))]
-    clashes.update({site: dict(own[q]) for q, site in enumerate(pieces[0].layout)})
+    layout = pieces[0].layout
+    used = {site for piece in pieces for step in piece.steps if isinstance(step, Coupling) for site in step[:2]}
+    tableau = Tableau.of(identity(len(layout)), [*layout, *used.difference(layout)])
+    own = Tableau(tableau.clashes).clashes
     steps: list[NetworkStep] = []
     for piece in pieces:
         renamed = {
-            (site, old): new
-            for q, site in enumerate(piece.layout)
-            for old, new in product("xyz", repeat=2)
-            if clashes[site][new] == own[q][old]
+            (site, LETTERS[old]): LETTERS[tableau.clashes[site].index(own[first][old])]
+            for first, site in zip(layout, piece.layout, strict=True)
+            for old in PAULIS
         }
         for step in piece.steps:
             if isinstance(step, Coupling):
                 a, b, on_a, on_b = step
                 step = Coupling(a, b, renamed.get((a, on_a), on_a), renamed.get((b, on_b), on_b))
-                at_a, at_b = clashes[a][step.on_a], clashes[b][step.on_b]
-                for letter in "xyz":
-                    clashes[a][letter] ^= 0 if letter == step.on_a else at_b
-                    clashes[b][letter] ^= 0 if letter == step.on_b else at_a
+                tableau.couple(a, b, LETTERS.index(step.on_a), LETTERS.index(step.on_b))
             steps.append(step)
     return steps

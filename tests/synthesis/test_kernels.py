@@ -17,7 +17,7 @@ from qir.plugins._synthesis.beam import Beam, Plan
 from qir.plugins._synthesis.placement import place
 from qir.plugins._synthesis.regions import island_of, start_at
 from qir.plugins._synthesis.shortlist import A_SHIFT, B_SHIFT, SITE_BITS
-from qir.plugins._synthesis.task import Task
+from qir.plugins._synthesis.task import SearchTask
 
 NEVER = np.zeros(1, np.bool_)
 
@@ -105,7 +105,7 @@ def test_the_shortlist_holds_the_rank_of_each_next_state(seed):
     rotations = [pauli for _ in range(24) if (pauli := random_pauli(chance, qubits)).x.bit_count() > 1]
     clifford, is_ordered = random_clifford(chance, 6, qubits, 5), seed % 2
     groups = tuple(range(len(rotations))) if is_ordered else (0,) * len(rotations)
-    task = Task(6, tuple(rotations), groups, clifford, {})
+    task = SearchTask(6, tuple(rotations), groups, clifford, {})
     start = start_at(island_of(job_of("grid:2x3", 6, []), qubits, 6, []), qubits, False)
     setting = tuning.Setting(per_layer=0, per_home=0.02, per_home_at_end=0.02, wait_levels=2)
     waits = [is_ordered * sum(clash(pauli, other) for other in rotations[:i]) for i, pauli in enumerate(rotations)]
@@ -142,7 +142,7 @@ def test_a_placement_is_as_long_as_its_trees():
     chance, plain = random.Random(0), qir.device("grid:4x5").graph
     supports = [frozenset(chance.sample(range(12), size)) for size in (2, 2, 2, 3, 3, 4, 5, 7)]
     rotations = tuple(Pauli(0, sum(1 << q for q in support)) for support in supports)
-    task = Task(12, rotations, (0,) * len(rotations), identity(12), {3: 7})
+    task = SearchTask(12, rotations, (0,) * len(rotations), identity(12), {3: 7})
 
     length, layout = place(task, island_of(job_of("grid:4x5", 12, []), range(20), 12, [7]), 3000, False, 0, NEVER)
 
