@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import attrs
 
@@ -30,11 +30,14 @@ def commute_on_a_pair(one: Operation, other: Operation) -> bool:
 def precedence(operations: Sequence[Operation], width: int) -> Iterator[tuple[int, int]]:
     """Yield the edges between operations, by index. Those that follow from others are left out."""
     fixed = with_order_fixed(operations, mirrored_regions(operations))
-    # A term is never fused with its neighbours.
-    apart = [
-        attrs.evolve(op, term=(0, ~index)) if len(op.gate.pauli) > 1 and not op.term else op
-        for index, op in enumerate(fixed)
-    ]
+    # A term is never fused with its neighbours, and each rotation of a group has edges of its own.
+    apart: list[Operation] = []
+    for term, members in groupby(fixed, lambda op: op.term):
+        group = list(members)
+        is_rotations = term and all(op.gate.pauli for op in group)
+        for op in group:
+            is_alone = is_rotations or (len(op.gate.pauli) > 1 and not term)
+            apart.append(attrs.evolve(op, term=(term[0] if term else 0, ~len(apart))) if is_alone else op)
     earlier, ancestors, last = _Earlier(), list[int](), list[list[int]]()
     for run in runs(apart, width):
         chains = [[i for i in run.operations if q in operations[i].qubits] for q in run.qubits] or [run.operations]
@@ -57,6 +60,8 @@ class _Earlier:
         self._on_qubit: dict[int, dict[int, int]] = defaultdict(lambda: defaultdict(int))  # By their axes there.
         self._by_bit: dict[tuple[int, bool], int] = defaultdict(int)  # And by whether they write it.
         self._by_region: dict[int, int] = defaultdict(int)
+        self._term: tuple[int, int] | None = None
+        self._in_term = 0
 
     def add(self, run: Run, first: Operation) -> int:
         """Note a run, and return the earlier ones that it does not commute with."""
@@ -75,6 +80,7 @@ class _Earlier:
             conflicts |= self._by_bit[bit, True] | (self._by_bit[bit, False] if writes else 0)
             self._by_bit[bit, writes] |= own
         if first.term:
-            conflicts &= ~self._by_region[first.term[0]]
+            self._term, self._in_term = first.term, own | self._in_term * (first.term == self._term)
+            conflicts &= ~self._by_region[first.term[0]] | self._in_term
             self._by_region[first.term[0]] |= own
         return conflicts

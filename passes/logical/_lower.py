@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
+from operator import attrgetter
 from typing import ClassVar
 
 import attrs
@@ -32,6 +34,7 @@ KEEP_CONTROLLED = "keep controlled"
 KEEP_SWAPS = "keep swaps"
 KEEP_FENCED_SWAPS = "keep swaps between barriers"
 WRITTEN_ORDER = "written order"
+_TERM = attrgetter("term")
 _CCX = BY_NAME.ccx
 EXPAND = "expand"  # The step that `for_routing` records.
 
@@ -78,6 +81,11 @@ def is_whole_rotation(op: Operation) -> bool:
     return bool(op.gate.pauli) and not op.gate.is_standard
 
 
+def has_wide_term(operations: Iterable[Operation]) -> bool:
+    """Tell whether a term of `anyorder` is on more than two qubits."""
+    return any(_is_wide(group) for _, group in groupby(filter(_TERM, operations), _TERM))
+
+
 def down_to_toffolis(op: Operation) -> Iterator[Operation]:
     """Expand a gate as far as `ccx`."""
     return _expanded([op], lambda gate: gate is _CCX)
@@ -85,7 +93,9 @@ def down_to_toffolis(op: Operation) -> Iterator[Operation]:
 
 def for_routing(lowered: Lowered) -> Lowered:
     """Expand the rotations that were kept whole, and fix the order of mirrored regions."""
-    if not any(is_whole_rotation(op) or (op.term and op.term[0] < 0) for op in lowered.operations):
+    operations = lowered.operations
+    is_plain = not any(is_whole_rotation(op) or (op.term and op.term[0] < 0) for op in operations)
+    if is_plain and not has_wide_term(operations):
         return lowered
     again = Lower((KEEP_SWAPS,)).run(attrs.evolve(lowered.circuit, operations=lowered.operations))
     return attrs.evolve(lowered, operations=again.operations, history=lowered.followed_by(Step(EXPAND, LOWERING)))
@@ -110,8 +120,8 @@ def between_barriers(operations: Sequence[Operation], indices: Iterable[int]) ->
 def _with_free_terms(operations: Sequence[Operation], options: tuple[str, ...]) -> Iterator[Operation]:
     """Number the regions of `anyorder` anew, leaving out the terms that must keep their place.
 
-    Other terms could cut into a wide one, unless that stays one rotation. So it stays put, and nothing crosses it.
-    A region and its mirror image must choose alike, which only a synthesiser can do.
+    Other terms could cut into a wide one, unless the synthesiser takes it as a group of rotations. So it stays
+    put, and nothing crosses it. A region and its mirror image must choose alike, which only a synthesiser can do.
     """
     rotations, in_order = KEEP_ROTATIONS in options, WRITTEN_ORDER in options
     mirrored = mirrored_regions(operations)
@@ -119,19 +129,31 @@ def _with_free_terms(operations: Sequence[Operation], options: tuple[str, ...]) 
     if rotations and mirrored:
         fixed = mirrored & {max(op.term[0], ~op.term[0]) for op in operations if op.term and not op.gate.pauli}
     written, region, number_of = None, 0, dict[int, int]()
-    for op in operations:
-        if op.term is None:
-            yield op
+    for term, members in groupby(operations, _TERM):
+        if term is None:
+            yield from members
             continue
-        own, serial = op.term
-        is_wide = len(op.qubits) > 2 and not (rotations and op.gate.pauli)
+        (own, serial), group = term, list(members)
+        is_wide = _is_wide(group) and not (rotations and all(map(_is_made_of_rotations, group)))
         if own != written or is_wide:
             written, region = own, region + 1
-            number_of[own] = region
-        if in_order or is_wide or max(own, ~own) in fixed or (own < 0 and ~own not in number_of):
-            yield _as_term(op, None)
-        else:
-            yield _as_term(op, (region if own >= 0 else ~number_of[~own], serial))
+            # The sub-steps of a higher order are one region and its image, again and again.
+            number_of[own] = number_of.get(own, region) if own in mirrored else region
+        is_fixed = in_order or is_wide or max(own, ~own) in fixed or (own < 0 and ~own not in number_of)
+        term = None if is_fixed else (number_of[own] if own >= 0 else ~number_of[~own], serial)
+        for op in group:
+            yield _as_term(op, term)
+
+
+def _is_wide(group: Iterable[Operation]) -> bool:
+    return len({q for op in group for q in op.qubits}) > 2
+
+
+def _is_made_of_rotations(op: Operation) -> bool:
+    """A user's gate counts if it has only rotations, and what their ladders are written with."""
+    if op.gate.pauli or op.gate.is_standard or op.gate.target or op.gate.body is None:
+        return bool(op.gate.pauli) or op.gate is BY_NAME.cx or (op.gate.is_standard and op.gate.width == 1)
+    return all(map(_is_made_of_rotations, op.gate.body))
 
 
 def _as_term(op: Operation, term: tuple[int, int] | None) -> Operation:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import groupby
-from typing import ClassVar
+from itertools import groupby, pairwise
+from typing import ClassVar, NamedTuple
 
 import attrs
 
@@ -15,7 +15,7 @@ from qir._ir.angles import Angle
 from qir._ir.blocks import Lowered
 from qir._ir.circuit import MEASURE, Operation, bits_read
 from qir._ir.library import SWAP
-from qir._ir.synthesis import FreeRange, Pauli
+from qir._ir.synthesis import FreeRange, GroupedRange, Pauli
 from qir.passes.logical._lower import for_routing
 
 
@@ -23,13 +23,14 @@ from qir.passes.logical._lower import for_routing
 class Stretch:
     """Some of a program's operations, by index: either fences, or gates that equal Pauli rotations and then a Clifford.
 
-    Rotation i is exp(-i angles[i]/2 rotations[i]), and comes from the operation `sources[i]`. `rotations`, `free` and
-    `clifford` are as in a SynthesisJob. All are empty for fences.
+    Rotation i is exp(-i angles[i]/2 rotations[i]), and comes from the operation `sources[i]`. `rotations`, `free`,
+    `grouped` and `clifford` are as in a SynthesisJob. All are empty for fences.
     """
 
     indices: Sequence[int]
     _form: RotationForm | None = None
     free: tuple[FreeRange, ...] = ()
+    grouped: tuple[GroupedRange, ...] = ()
 
     @property
     def rotations(self) -> tuple[Pauli, ...]:
@@ -109,9 +110,8 @@ def _stretches(operations: Sequence[Operation], closing: set[int], width: int) -
     else:
         levels = _levels(operations, closing)
     sizes = Counter(op.term[0] for op in operations if op.term)
-    terms = Counter(op.term for op in operations if op.term)
     return tuple(
-        Stretch(indices) if level % 2 else _with_form(operations, indices, width, sizes, terms)
+        Stretch(indices) if level % 2 else _with_form(operations, indices, width, sizes)
         for level, indices in enumerate(levels)
         if indices
     )
@@ -155,35 +155,57 @@ def _levels(operations: Sequence[Operation], closing: set[int]) -> list[list[int
     return levels
 
 
-def _with_form(
-    operations: Sequence[Operation],
-    indices: list[int],
-    width: int,
-    sizes: Mapping[int, int],
-    terms: Mapping[tuple[int, int], int],
-) -> Stretch:
-    """Terms of `anyorder` that are one rotation each, and follow each other, make a free range."""
+class _Range(NamedTuple):
+    """Terms of one region that follow each other. Term i has the rotations `bounds[i]` up to `bounds[i + 1]`."""
 
-    def region(index: int) -> int | None:
-        op = operations[index]
-        return op.term[0] if op.term and op.gate.pauli and terms[op.term] == 1 else None
+    region: int
+    bounds: list[int]
 
-    form, ranges = RotationForm(width), list[tuple[int, int, int]]()
-    for own, members in groupby(indices, region) if sizes else [(None, indices)]:
-        start, add = len(form.rotations), form.add if own is None else form.add_whole
-        for index in members:
-            add(operations[index], index)
-        if own is not None:
-            ranges.append((own, start, len(form.rotations)))
-    whole = {own: (start, stop) for own, start, stop in ranges if stop - start == sizes[own]}
 
-    def is_free(own: int) -> bool:
-        """A region with a mirror image is free only if both are here in full, one directly after the other."""
-        first, second = max(own, ~own), min(own, ~own)
-        if second not in sizes:
-            return True
-        return (
-            first in whole and second in whole and whole[first][1] == whole[second][0] and sizes[first] == sizes[second]
-        )
+def _with_form(operations: Sequence[Operation], indices: list[int], width: int, sizes: Mapping[int, int]) -> Stretch:
+    """Terms of `anyorder` that are only rotations, and follow each other, make a range. `sizes` counts operations."""
+    form, ranges, is_open = RotationForm(width), list[_Range](), False
+    for term, members in groupby(indices, lambda index: operations[index].term) if sizes else [(None, indices)]:
+        start = len(form.rotations)
+        if term is None:
+            for index in members:
+                form.add(operations[index], index)
+        was_open, is_open = is_open, term is not None and _adds_only_rotations(form, operations, list(members))
+        if term and is_open:
+            if not was_open or ranges[-1].region != term[0]:
+                ranges.append(_Range(term[0], [start]))
+            ranges[-1].bounds.append(len(form.rotations))
+    families: dict[int, list[_Range]] = defaultdict(list)
+    for each in ranges:
+        families[max(each.region, ~each.region)].append(each)
+    spans = sorted(
+        (tuple(bounds), ~region in sizes and position > 0)
+        for region, family in families.items()
+        if ~region not in sizes or _are_mirrored(family, sizes[region] + sizes[~region], form)
+        for position, (_, bounds) in enumerate(family)
+    )
+    grouped = [GroupedRange(*span) for span in spans if span[0][-1] - span[0][0] >= len(span[0])]
+    free = [FreeRange(bounds[0], bounds[-1], flag) for bounds, flag in spans if bounds[-1] - bounds[0] < len(bounds)]
+    return Stretch(indices, form, tuple(free), tuple(grouped))
 
-    return Stretch(indices, form, tuple(FreeRange(start, stop, own < 0) for own, start, stop in ranges if is_free(own)))
+
+def _adds_only_rotations(form: RotationForm, operations: Sequence[Operation], term: list[int]) -> bool:
+    """Add a term. Tell whether it has rotations and leaves the Clifford as it was, so that it may change its place."""
+    frame, count = form.frame, len(form.rotations)
+    qubits = [q for index in term if not operations[index].gate.pauli for q in operations[index].qubits]
+    before = [frame.seen(letter, (q,)) for q in qubits for letter in "xz"]
+    for index in term:
+        (form.add_whole if operations[index].gate.pauli else form.add)(operations[index], index)
+    return len(form.rotations) > count and before == [frame.seen(letter, (q,)) for q in qubits for letter in "xz"]
+
+
+def _are_mirrored(family: list[_Range], size: int, form: RotationForm) -> bool:
+    """A region and its images are free only if all are here in full, each directly after the one that it mirrors."""
+    for (region, model), (image, mirror) in pairwise(family):
+        turn = model[-1]
+        if image != ~region or [2 * turn - bound for bound in reversed(model)] != mirror:
+            return False
+        rotations = [each.bits for each in form.rotations[model[0] : mirror[-1]]]
+        if rotations != rotations[::-1]:
+            return False
+    return family[-1].bounds[-1] - family[0].bounds[0] == size

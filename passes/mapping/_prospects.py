@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from qir._algebra.rotations import support
 from qir._ir.circuit import Operation
 from qir._ir.routed import Request
-from qir.passes.logical._lower import is_whole_rotation
+from qir.passes.logical._lower import has_wide_term, is_whole_rotation
 from qir.passes.logical._program import Stretch
 from qir.passes.mapping._best_of import Outlook, Prospect
 
@@ -38,7 +38,12 @@ def of_synthesis(part: Stretch, source: Sequence[Operation], request: Request, t
     found = f"{written} CX are written for {entangling} entangling rotations, {wide} of them on over two qubits"
     if wide and comes_home and is_ladders:
         return Prospect(Outlook.WINS, found)
-    if part.free or any(map(is_whole_rotation, operations)) or (wide and comes_home and is_unshared):
+    if (
+        part.free
+        or has_wide_term(operations)
+        or any(map(is_whole_rotation, operations))
+        or (wide and comes_home and is_unshared)
+    ):
         return Prospect(Outlook.MAY_WIN, found)
     busy = len({q for op in operations if len(op.qubits) > 1 for q in op.qubits})
     is_short = len(weights) <= min(_LONGEST_TRIAL, written / _FEWEST_CX_FOR_EACH_ROTATION)

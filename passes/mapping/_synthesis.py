@@ -31,6 +31,7 @@ def job_for(stretch: Stretch, land: Territory, request: Request, **more: object)
     return SynthesisJob(
         rotations=stretch.rotations,
         free=stretch.free,
+        grouped=stretch.grouped,
         clifford=stretch.clifford,
         num_qubits=stretch._form.frame.width,
         sites=land.sites,
@@ -90,6 +91,19 @@ def synthesised(
     return joiner.circuit()
 
 
+def _in_chosen_order(part: Stretch, order: list[int], operations: Sequence[Operation]) -> Sequence[int]:
+    """Return a stretch's operations, with the terms of each range in the order that its rotations have."""
+    if not part.free and not part.grouped:
+        return part.indices
+    terms = [list(members) for _, members in groupby(part.indices, lambda index: operations[index].term or index)]
+    number_of = {index: number for number, members in enumerate(terms) for index in members}
+    term_of, chosen = [number_of[source] for source in part.sources], list(terms)
+    for start, stop in [*(span[:2] for span in part.free), *((bounds[0], bounds[-1]) for bounds, _ in part.grouped)]:
+        numbers = dict.fromkeys(term_of[rotation] for rotation in order[start:stop])
+        chosen[term_of[start] : term_of[stop - 1] + 1] = [terms[number] for number in numbers]
+    return [index for members in chosen for index in members]
+
+
 class _Joiner:
     """Puts the parts end to end, and notes for the verifier in which order they take the source's operations."""
 
@@ -116,9 +130,7 @@ class _Joiner:
         self._operations += self._legaliser.legal(built.operations)
         self._phases.append(built.global_phase)
         self._now = [built.moved_to.get(site, site) for site in self._now]
-        source = [rotation.source for rotation in part._form.rotations]
-        instead = {source[i]: source[built.order[i]] for start, stop, _ in part.free for i in range(start, stop)}
-        self._order += [instead.get(index, index) for index in part.indices] if instead else part.indices
+        self._order += _in_chosen_order(part, built.order, self._lowered.operations)
 
     def add_routed(self, indices: list[int]) -> None:
         """Before the first synthesised part, the qubits must come back to where that one has put them."""

@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from qir._ir.device import Edge
+from qir._ir.synthesis import Pauli
 from qir.plugins._search.chip import Chip
 from qir.plugins._synthesis import frames
 from qir.plugins._synthesis.bits import WORD, words_for
@@ -17,6 +18,7 @@ from qir.plugins._synthesis.ranking import SCRATCH_ROWS, SLOPE_BITS, Ranking
 from qir.plugins._synthesis.regions import Start
 from qir.plugins._synthesis.shortlist import Shortlist
 from qir.plugins._synthesis.steiner import COST_BITS, DEAREST, SPENT, Graph, tabulate
+from qir.plugins._synthesis.tableau import clashes
 from qir.plugins._synthesis.task import SearchTask
 from qir.plugins._synthesis.tuning import (
     CACHE_BITS,
@@ -67,10 +69,9 @@ _small_table, _large_table = lru_cache(maxsize=64)(_exact_costs), lru_cache(maxs
 def terms_for(task: SearchTask, start: Start, setting: Setting) -> Terms:
     wires = len(start.wires)
     anchor = np.array(start.wires, np.int64) if task.restore_layout else np.full(wires, NOBODY, np.int64)
-    rows, groups = _rows(task, wires)
     most_wait_levels = MOST_WAIT_LEVELS if task.is_ordered else 0
-    burden = _burdens(setting.home_power)
-    return Terms(rows, groups, anchor, burden, task.is_ordered, setting.wait_levels, most_wait_levels)
+    waiting = task.is_ordered, task.is_ordered and task.has_groups, setting.wait_levels, most_wait_levels
+    return Terms(*_rows(task, wires), anchor, _burdens(setting.home_power), *waiting)
 
 
 def pool_for(start: Start, terms: Terms, width: int, window: int) -> BeamState:
@@ -95,7 +96,7 @@ def menu_for(task: SearchTask, start: Start, window: int) -> Menu:
     sites, edges = len(start.wires), np.array(start.region.edges, np.int64).reshape(-1, 2)
     allowed = np.full((sites, sites), _ALL_COUPLINGS, np.uint16)
     if task.axes:  # Parities of commuting one-qubit Paulis need only the two CX of each edge.
-        axis = np.full(sites, Z)
+        axis = np.full(sites, X if task.is_state else Z)
         axis[list(start.wires[: task.qubits])] = task.axes
         across = axis % Y + 1
         allowed[:] = 1 << (4 * axis[:, None] + across) | 1 << (4 * across[:, None] + axis)
@@ -131,18 +132,32 @@ def habits_for(start: Start, setting: Setting) -> Habits:
     return Habits(setting.slack, setting.patience, last_resort, setting.straying, *home_weights, float(setting.ending))
 
 
-@lru_cache(maxsize=4)
-def _rows(task: SearchTask, wires: int) -> tuple[np.ndarray, np.ndarray]:
-    """Wires beyond the task's qubits are spare: the Clifford leaves them as they are."""
-    rows: list[tuple[int, int]] = []
+def home_rows(task: SearchTask, wires: int) -> list[Pauli]:
+    """Wires beyond the task's qubits are spare: the Clifford leaves them as they are, and a state has them in 0."""
+    if task.is_state:
+        stabilisers = [*task.home, *(Pauli(0, 1 << q) for q in range(task.qubits, wires))]
+        return [row for row in stabilisers for _ in range(ROWS_PER_QUBIT)]
+    rows: list[Pauli] = []
     for q in range(wires):
-        one, other = task.clifford[q :: task.qubits] if q < task.qubits else ((1 << q, 0), (0, 1 << q))
-        rows += one, other, (one[0] ^ other[0], one[1] ^ other[1])
+        one, other = task.home[q :: task.qubits] if q < task.qubits else (Pauli(1 << q, 0), Pauli(0, 1 << q))
+        rows += one, other, Pauli(one.x ^ other.x, one.z ^ other.z)
+    return rows
+
+
+@lru_cache(maxsize=4)
+def _rows(task: SearchTask, wires: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    rows, holds_from = home_rows(task, wires), list[int]()
+    if task.is_state:
+        holds_from = [len(rows) + clash.bit_length() for clash in clashes(task.home, task.rotations, task.qubits)]
+        holds_from += [0] * (wires - task.qubits)
     words = words_for(wires)
     data = b"".join(
         [(x | z << words * WORD).to_bytes(words * WORD // 4, "little") for x, z in (*rows, *task.rotations)]
     )
-    return np.frombuffer(data, "<i8").reshape(-1, 2 * words).astype(np.int64), np.array(task.groups, np.int64)
+    ranges, groups, first = (
+        np.array(a, np.int64) for a in (task.ranges, task.groups or range(len(task.ranges)), holds_from)
+    )
+    return np.frombuffer(data, "<i8").reshape(-1, 2 * words).astype(np.int64), ranges, groups, first
 
 
 @lru_cache(maxsize=32)

@@ -3,6 +3,7 @@
 The Paulis lie in slots, one bit of a word each, so that a coupling acts on 64 of them at once. The words hold, in turn:
 the window of rotations that are not yet done; the home rows, which are the X, Z and Y rows of the final Clifford for
 each qubit; each qubit's own X and Z, through which new rotations are read; and random Paulis, which name the frame.
+When a state is prepared, the search runs backward in time, and the home rows are the start's stabilisers, each thrice.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qir._kernel import helper, wide
-from qir.plugins._synthesis.bits import WORD, lowest, ones, scrambled
+from qir.plugins._synthesis.bits import WORD, lowest, scrambled
 from qir.plugins._synthesis.steiner import COST_BITS, MEMBERS, Graph, estimate
 
 X, Z, Y = 1, 2, 3
@@ -21,21 +22,21 @@ ROWS_PER_QUBIT = 3
 NOBODY = -1
 KEY, SITE_MASK = 0, 1
 COST, LEVEL, WAITS, ITEM = range(4)
-CLOCK, IS_RETIRED, PARENT = range(3)
-PENDING, READY, FIRST_LEVEL = range(3)
+CLOCK, IS_RETIRED, KNOWN, PARENT = range(4)
+PENDING, READY, BEGUN, FIRST_LEVEL = range(4)
 # The tally: rows read, rotations run, couplings since progress, the window's total cost, the burden of the home rows
-# and its lowest yet, a hash of the frame, and the edges' tolls. The last three belong to gathering.
-LOADED, DONE, STALL, TOTAL, HOME, BEST_HOME, NAME, TOLLS, TARGET, KEPT, ROOT = range(11)
+# and its lowest yet, a hash of the frame, the edges' tolls, and stabilisers used. The last three belong to gathering.
+LOADED, DONE, STALL, TOTAL, HOME, BEST_HOME, NAME, TOLLS, USED, TARGET, KEPT, ROOT = range(12)
 
 
 class BeamState(NamedTuple):
     """One state. With a further axis in front, a pool of them."""
 
     planes: np.ndarray  # [site, P, word] the slots that anticommute with P there; [site, CHEAPER, word] see steiner
-    sets: np.ndarray  # [PENDING, READY or FIRST_LEVEL + level, word] sets of the window's slots
+    sets: np.ndarray  # [PENDING, READY, BEGUN or FIRST_LEVEL + level, word] sets of the window's slots
     supports: np.ndarray  # [KEY or SITE_MASK + i, slot] the support's key, and word i of the sites that make it cheaper
     notes: np.ndarray  # [COST, LEVEL, WAITS or ITEM, slot]; the item is a rotation, or the site that a home row needs
-    sites: np.ndarray  # [CLOCK, IS_RETIRED or PARENT, site]
+    sites: np.ndarray  # [CLOCK, IS_RETIRED, KNOWN or PARENT, site]; KNOWN is a Pauli that stabilises the site alone
     tally: np.ndarray  # [LOADED … ROOT]
 
 
@@ -43,10 +44,13 @@ class Terms(NamedTuple):
     """What every state of one search shares."""
 
     rows: np.ndarray  # [row, word] the X words and then the Z words of each home row, then of each rotation
-    group: np.ndarray  # [rotation] two of the same group may run in any order
+    free_range: np.ndarray  # [rotation] the groups of one range may run in any order
+    group: np.ndarray  # [rotation] those of one group run together; a group has a slot for each of its members
+    holds_from: np.ndarray  # [qubit] from which row on all commute with its stabiliser; empty if no state is prepared
     anchor: np.ndarray  # [qubit] the site on which it must end, or NOBODY
     burden: np.ndarray  # [cost] what a home row adds to HOME
     is_ordered: bool
+    has_groups: bool
     wait_levels: int  # how many levels a rotation rises for each one that it waits for
     most_wait_levels: int
 
@@ -85,6 +89,7 @@ def couple(frame: BeamState, mark: np.ndarray, stale: np.ndarray, a: int, b: int
     planes = frame.planes
     frame.tally[NAME] = name_after(planes, frame.tally[NAME], a, b, p, q)
     frame.sites[CLOCK, a] = frame.sites[CLOCK, b] = max(frame.sites[CLOCK, a], frame.sites[CLOCK, b]) + 1
+    frame.sites[KNOWN, a] = frame.sites[KNOWN, b] = 0
     for word in range(planes.shape[2]):
         at_a, at_b = planes[a, p, word], planes[b, q, word]
         for letter in range(X, Y + 1):
@@ -143,101 +148,3 @@ def refresh(frame: BeamState, graph: Graph, terms: Terms, word: int, stale: int)
             for bit in range(WORD):
                 column |= (masks[bit] >> site & 1) << bit
             planes[part * WORD + site, CHEAPER, word] = column
-
-
-@helper
-def _count_waits(
-    frame: BeamState, terms: Terms, stale: np.ndarray, clash: np.ndarray, slot: int, is_new: np.bool_
-) -> None:
-    """Make a new rotation wait for those that it anticommutes with, or tell those that wait for a finished one."""
-    group = terms.group[frame.notes[ITEM, slot]]
-    for word in range(frame.sets.shape[1]):
-        left, clash[word] = clash[word], 0
-        while left:
-            bit = lowest(left)
-            left &= left - 1
-            other = word * WORD + bit
-            if terms.group[frame.notes[ITEM, other]] != group:
-                if is_new:
-                    frame.notes[WAITS, slot] += 1
-                else:
-                    frame.notes[WAITS, other] -= 1
-                    frame.sets[READY, word] |= wide(frame.notes[WAITS, other] == 0) << bit
-                    stale[word] |= 1 << bit
-
-
-@helper
-def _run(frame: BeamState, terms: Terms, stale: np.ndarray, clash: np.ndarray, slot: int, log: np.ndarray) -> None:
-    """Take a rotation that lies on one site out of its slot, and log it with its site and its Pauli there."""
-    planes, tally, word, bit, site = frame.planes, frame.tally, slot >> 6, 1 << (slot & 63), wide(0)
-    while site < len(planes) - 1 and not (planes[site, X, word] | planes[site, Z, word]) & bit:
-        site += 1
-    letter = letter_at(planes, site, slot)
-    log[tally[DONE], 0], log[tally[DONE], 1], log[tally[DONE], 2] = frame.notes[ITEM, slot], site, letter
-    tally[DONE] += 1
-    tally[STALL], tally[TARGET], tally[BEST_HOME] = 0, NOBODY, tally[HOME]
-    for other in range(X, Y + 1):
-        planes[site, other, word] &= ~bit
-    for row in range(FIRST_LEVEL + 1):
-        frame.sets[row, word] &= ~bit
-    if terms.is_ordered and letter:
-        for i in range(len(clash)):
-            clash[i] = planes[site, letter, i]
-        _count_waits(frame, terms, stale, clash, slot, np.bool_(False))
-
-
-@helper
-def _read(frame: BeamState, mark: np.ndarray, terms: Terms, stale: np.ndarray, clash: np.ndarray, slot: int) -> None:
-    """Read the next row into an empty slot."""
-    planes, sets, notes, tally = frame.planes, frame.sets, frame.notes, frame.tally
-    word, bit, window = slot >> 6, 1 << (slot & 63), sets.shape[1]
-    row = tally[LOADED]
-    tally[LOADED] += 1
-    key, reader = 0, len(stale)
-    for site in range(len(planes)):
-        with_x = with_z = 0
-        for i in range(terms.rows.shape[1]):
-            with_x ^= planes[site, X, reader + i] & terms.rows[row, i]
-            with_z ^= planes[site, Z, reader + i] & terms.rows[row, i]
-        with_x, with_z = -(ones(with_x) & 1), -(ones(with_z) & 1)
-        key ^= mark[site] & (with_x | with_z)
-        planes[site, X, word] |= bit & with_x
-        planes[site, Z, word] |= bit & with_z
-        planes[site, Y, word] |= bit & (with_x ^ with_z)
-        if terms.is_ordered and word < window:
-            for i in range(window):
-                clash[i] ^= (planes[site, X, i] & with_z) ^ (planes[site, Z, i] & with_x)
-    frame.supports[KEY, slot] = key
-    stale[word] |= bit
-    if word >= window:
-        notes[ITEM, slot] = terms.anchor[row // ROWS_PER_QUBIT]
-        return
-    notes[ITEM, slot], notes[LEVEL, slot] = row - ROWS_PER_QUBIT * len(planes), FIRST_LEVEL
-    if terms.is_ordered:
-        _count_waits(frame, terms, stale, clash, slot, np.bool_(True))
-    sets[PENDING, word] |= bit
-    sets[READY, word] |= 0 if notes[WAITS, slot] else bit
-
-
-@helper
-def settle(frame: BeamState, graph: Graph, terms: Terms, stale: np.ndarray, clash: np.ndarray, log: np.ndarray) -> None:
-    """Run every rotation that can run, refill the window, and leave nothing stale."""
-    tally, window, home_rows = frame.tally, frame.sets.shape[1], ROWS_PER_QUBIT * len(frame.planes)
-    while True:
-        if tally[LOADED] < home_rows:
-            slot = window * WORD + tally[LOADED]
-        elif tally[LOADED] < min(len(terms.rows), home_rows + window * WORD):
-            slot = tally[LOADED] - home_rows
-        else:
-            slot = NOBODY
-            for word in range(len(stale)):
-                if stale[word]:
-                    refresh(frame, graph, terms, word, stale[word])
-                    stale[word] = 0
-                if word < window and frame.sets[FIRST_LEVEL, word]:
-                    slot = word * WORD + lowest(frame.sets[FIRST_LEVEL, word])
-            if slot == NOBODY:
-                return
-            _run(frame, terms, stale, clash, slot, log)
-        if tally[LOADED] < len(terms.rows):
-            _read(frame, graph.mark, terms, stale, clash, slot)

@@ -26,6 +26,7 @@ from qir.plugins._synthesis.frames import (
     Y,
     letter_at,
 )
+from qir.plugins._synthesis.moves import with_effect
 from qir.plugins._synthesis.steiner import IS_CUT, MEMBERS, OUTSIDE, ROLE, TERMINAL, VIA, Graph, find_cuts
 
 _FAR = 1 << 30
@@ -154,6 +155,7 @@ def gathering_moves(frame: BeamState, has_branch: np.ndarray, allowed: np.ndarra
                 for q in range(X, Y + 1):
                     if (p != upper and q == letter and (kept == 0 or p == kept)) if upper else q != letter:
                         moves |= 1 << (4 * p + q)
+            moves &= with_effect(frame, above, leaf)
             usual = moves & allowed[above, leaf]
             menu[count, 0], menu[count, 1], menu[count, 2], menu[count, 3] = above, leaf, usual if usual else moves, 0
             count += 1

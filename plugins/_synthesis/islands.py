@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
+
+import attrs
 
 from qir._algebra.frame import set_bits
 from qir._ir.calibration import Calibration
@@ -10,6 +13,8 @@ from qir._ir.synthesis import Coupling, Network, NetworkStep, Pauli, SynthesisJo
 from qir._ir.walks import components, neighbour_lists
 from qir.plugins._synthesis.regions import island_of
 from qir.plugins._synthesis.repeats import solve_in_parts
+from qir.plugins._synthesis.stabilisers import light_generators
+from qir.plugins._synthesis.states import backward, solve_state
 from qir.plugins._synthesis.task import SearchTask
 
 
@@ -18,29 +23,45 @@ def synthesise(job: SynthesisJob) -> Network:
     islands = components(neighbour_lists(job.sites, job.edges))
     island_number = {site: i for i, sites in enumerate(islands) for site in sites}
     roomiest = max(range(len(islands)), key=lambda i: len(islands[i]), default=0)
-    active = _active_qubits(job)
+    whole = backward(_task_of(job)) if job.from_zero else _task_of(job)
+    active = _active_qubits(whole)
     members: dict[int, list[int]] = {}
     for q in set_bits(active):
         members.setdefault(island_number[job.pinned[q]] if q in job.pinned else roomiest, []).append(q)
-    steps: list[NetworkStep] = [i for i, (x, z) in enumerate(job.rotations) if not (x | z) & active]
+    steps: list[NetworkStep] = [i for i, (x, z) in enumerate(whole.rotations) if not (x | z) & active]
     layout = dict(job.pinned)
     for number, qubits in members.items():
-        sites, network = _on_island(job, islands[number], qubits)
+        sites, network = _on_island(job, whole, islands[number], qubits)
         layout.update(sites)
         steps += network
     taken = set(layout.values())
     free = (site for site in _best_first(job, islands) if site not in taken)
-    return Network([layout[q] if q in layout else next(free) for q in range(job.num_qubits)], steps)
+    if job.from_zero:
+        steps = [s if isinstance(s, Coupling) else len(job.rotations) - 1 - s for s in reversed(steps)]
+    placed = [layout[q] if q in layout else next(free) for q in range(job.num_qubits)]
+    return Network(placed, steps, from_zero=job.from_zero)
 
 
-def _active_qubits(job: SynthesisJob) -> int:
+def _task_of(job: SynthesisJob) -> SearchTask:
+    """Name each range and group after its first member."""
+    ranges, groups = list(range(len(job.rotations))), list(range(len(job.rotations))) if job.grouped else []
+    spans = [*job.free, *((bounds[0], bounds[-1], is_mirror) for bounds, is_mirror in job.grouped)]
+    for start, stop, _ in spans:
+        ranges[start:stop] = [start] * (stop - start)
+    for start, stop in (pair for bounds, _ in job.grouped for pair in pairwise(bounds)):
+        groups[start:stop] = [start] * (stop - start)
+    mirrors = frozenset(start for start, stop, is_mirror in spans if is_mirror and stop > start)
+    task = SearchTask(job.num_qubits, job.rotations, tuple(ranges), job.clifford, {}, groups=tuple(groups))
+    return attrs.evolve(task, mirrors=mirrors, restore_layout=job.restore_layout)
+
+
+def _active_qubits(task: SearchTask) -> int:
     active = 0
-    for x, z in job.rotations:
-        if (x | z).bit_count() > 1:
-            active |= x | z
-    for row, (x, z) in enumerate(job.clifford):
-        if x | z != 1 << row % job.num_qubits:
-            active |= x | z | 1 << row % job.num_qubits
+    for support in task.supports:
+        active |= support
+    for row, (x, z) in enumerate(() if task.is_state else task.home):
+        if x | z != 1 << row % task.qubits:
+            active |= x | z | 1 << row % task.qubits
     return active
 
 
@@ -52,38 +73,36 @@ def _best_first(job: SynthesisJob, islands: list[list[int]]) -> list[int]:
     return sites
 
 
-def _on_island(job: SynthesisJob, sites: list[int], qubits: list[int]) -> tuple[dict[int, int], list[NetworkStep]]:
+def _on_island(
+    job: SynthesisJob, whole: SearchTask, sites: list[int], qubits: list[int]
+) -> tuple[dict[int, int], list[NetworkStep]]:
     if any(q not in job.pinned for q in qubits):  # The others must keep off the sites of idle pinned qubits.
         here = set(sites)
         qubits = sorted({*qubits, *(q for q, site in job.pinned.items() if site in here)})
     island = island_of(job, sites, len(qubits), [job.pinned[q] for q in qubits if q in job.pinned])
     number = {site: i for i, site in enumerate(island.sites)}
-    active = _active_qubits(job) & sum(1 << q for q in qubits)
-    indices = [i for i, (x, z) in enumerate(job.rotations) if (x | z) & active]
-    groups, mirrored = _groups(job)
-    task = SearchTask(
-        len(qubits),
-        _renumbered([job.rotations[i] for i in indices], qubits),
-        tuple(groups[i] for i in indices),
-        _renumbered([job.clifford[half + q] for half in (0, job.num_qubits) for q in qubits], qubits),
-        {i: number[job.pinned[q]] for i, q in enumerate(qubits) if q in job.pinned},
-        frozenset(i for i, q in enumerate(qubits) if q in job.measured),
-        job.restore_layout,
+    own = sum(1 << q for q in qubits)
+    active = _active_qubits(whole) & own
+    indices = [i for i, (x, z) in enumerate(whole.rotations) if (x | z) & active]
+    task = whole.taking(indices)
+    if task.is_state:
+        home = light_generators(_renumbered([row for row in whole.home if (row.x | row.z) & own], qubits), len(qubits))
+    else:
+        home = _renumbered([whole.home[half + q] for half in (0, job.num_qubits) for q in qubits], qubits)
+    task = attrs.evolve(
+        task,
+        qubits=len(qubits),
+        rotations=_renumbered(task.rotations, qubits),
+        home=home,
+        pins={i: number[job.pinned[q]] for i, q in enumerate(qubits) if q in job.pinned},
+        measured=frozenset(i for i, q in enumerate(qubits) if q in job.measured),
     )
-    piece = solve_in_parts(task, mirrored, island, job)
+    piece = (solve_state if task.is_state else solve_in_parts)(task, island, job)
     steps = [
         Coupling(island.sites[s.a], island.sites[s.b], s.on_a, s.on_b) if isinstance(s, Coupling) else indices[s]
         for s in piece.steps
     ]
     return {q: island.sites[site] for q, site in zip(qubits, piece.layout, strict=True)}, steps
-
-
-def _groups(job: SynthesisJob) -> tuple[list[int], frozenset[int]]:
-    """Name each rotation's group after its first member. Also return the groups that mirror the one before."""
-    groups = list(range(len(job.rotations)))
-    for start, stop, _ in job.free:
-        groups[start:stop] = [start] * (stop - start)
-    return groups, frozenset(free.start for free in job.free if free.is_mirror and free.stop > free.start)
 
 
 def _renumbered(paulis: Sequence[Pauli], qubits: list[int]) -> tuple[Pauli, ...]:

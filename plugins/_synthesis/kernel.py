@@ -19,7 +19,6 @@ from qir.plugins._synthesis.frames import (
     BeamState,
     Terms,
     couple,
-    settle,
     state_in,
 )
 from qir.plugins._synthesis.gathering import aim, gathering_moves
@@ -27,8 +26,9 @@ from qir.plugins._synthesis.moves import Menu, helpful_moves
 from qir.plugins._synthesis.ranking import Ranking, offer
 from qir.plugins._synthesis.shortlist import A_SHIFT, B_SHIFT, PARENT_SHIFT, SITE_BITS, Shortlist
 from qir.plugins._synthesis.steiner import GAP, Graph
+from qir.plugins._synthesis.window import settle
 
-STATES, COUPLINGS = range(2)
+STATES, COUPLINGS, MUST_PAUSE = range(3)
 BEAM, HEIRS = range(2)
 
 
@@ -47,12 +47,12 @@ class Habits(NamedTuple):
 class Record(NamedTuple):
     trail: np.ndarray  # [round, seat] the move that made the state there
     progress: np.ndarray  # [round] how many rotations the best state has run
-    log: np.ndarray  # [n] (rotation, site, Pauli) in the order run, which holds only for a beam of one state
+    log: np.ndarray  # [n] (rotation, site, Pauli, stabilisers used) in the order run, for a beam of one state
     script: np.ndarray  # the moves of the first rounds, which are given
     seats: np.ndarray  # [BEAM, i] where the ith best state lies in the pool; [HEIRS, seat] how many moves it makes
     stale: np.ndarray  # [word]
     clash: np.ndarray  # [word]
-    counts: np.ndarray  # [STATES or COUPLINGS] how many were looked at
+    counts: np.ndarray  # [STATES or COUPLINGS] how many were looked at; [MUST_PAUSE] once the last rotation has run
 
 
 @kernel
@@ -71,7 +71,8 @@ def advance(
     """Play rounds until the trail is full or a state is finished. Return how many, and that state's seat or NOBODY.
 
     A round makes the shortlist's moves, and then draws up the next shortlist. A state's last move changes it in place.
-    Its other moves change copies, in the seats of states that make none.
+    Its other moves change copies, in the seats of states that make none. A search that prepares a state also finishes
+    when it makes no more progress toward home, and leaves the rest to its caller.
     """
     rotations, seats = len(terms.group), record.seats
     for played in range(len(record.trail)):
@@ -126,8 +127,8 @@ def advance(
             seat = seats[BEAM, i]
             frame = state_in(pool, seat)
             stall, is_homing = frame.tally[STALL], frame.tally[DONE] == rotations
-            is_stuck = stall >= habits.last_resort
-            while True:
+            is_stuck, may_give_up = stall >= habits.last_resort, is_homing and len(terms.holds_from) > 0
+            while not (may_give_up and (is_stuck or stall > habits.straying)):
                 if is_stuck or frame.tally[TARGET] != NOBODY:
                     aim(frame, graph, is_homing, is_stuck)
                 is_gathering, is_patient = frame.tally[TARGET] != NOBODY, stall < habits.patience
@@ -144,4 +145,9 @@ def advance(
                 if tried and shortlist.size[0]:
                     break
                 is_stuck = True
+        if not shortlist.size[0]:
+            return played + 1, seats[BEAM, 0]
+        if record.counts[MUST_PAUSE] and record.progress[played] == rotations:
+            record.counts[MUST_PAUSE] = 0
+            return played + 1, NOBODY
     return len(record.trail), NOBODY

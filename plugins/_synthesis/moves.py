@@ -8,7 +8,7 @@ import numpy as np
 
 from qir._kernel import helper, wide
 from qir.plugins._synthesis.bits import WORD
-from qir.plugins._synthesis.frames import CHEAPER, FIRST_LEVEL, IS_RETIRED, READY, BeamState, X, Y, Z
+from qir.plugins._synthesis.frames import CHEAPER, FIRST_LEVEL, IS_RETIRED, KNOWN, READY, BeamState, X, Y, Z
 
 
 class Menu(NamedTuple):
@@ -18,6 +18,12 @@ class Menu(NamedTuple):
     allowed: np.ndarray  # [site, site] the couplings that can be of use
     entries: np.ndarray  # [entry] (a, b, the couplings to try, those to try if they shorten the way home)
     leads: np.ndarray  # [word]
+
+
+@helper
+def with_effect(frame: BeamState, a: int, b: int) -> int:
+    """Return the couplings but those that are controlled by a site's known Pauli, which do nothing."""
+    return ~(0xF << 4 * frame.sites[KNOWN, a] | 0x1111 << frame.sites[KNOWN, b])
 
 
 @helper
@@ -54,7 +60,7 @@ def helpful_moves(frame: BeamState, menu: Menu, slack: int, may_tidy: bool, may_
                     sure |= moves
                 else:
                     maybe |= moves
-        allowed = menu.allowed[a, b]
+        allowed = menu.allowed[a, b] & with_effect(frame, wide(a), wide(b))
         if (sure | maybe) & allowed and not frame.sites[IS_RETIRED, a] | frame.sites[IS_RETIRED, b]:
             entries[count, 0], entries[count, 1] = a, b
             entries[count, 2], entries[count, 3] = sure & allowed, maybe & allowed

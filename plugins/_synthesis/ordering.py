@@ -5,32 +5,57 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
+import attrs
+
 from qir._algebra.frame import set_bits
+from qir._algebra.rotations import Anticommutation
 from qir._ir.synthesis import Pauli
+from qir.plugins._synthesis.tableau import clashes
 from qir.plugins._synthesis.task import SearchTask, all_commute
-from qir.plugins._synthesis.tuning import DENSE_SHARE, MOST_CLUSTERS, SPARSE_ROTATIONS
+from qir.plugins._synthesis.tuning import DENSE_SHARE, LARGEST_GROUP, MOST_CLUSTERS, SPARSE_ROTATIONS
 
 
 def runs_of(task: SearchTask, indices: Iterable[int]) -> Iterator[list[int]]:
-    """Split rotations into their groups."""
-    return (list(run) for _, run in groupby(indices, task.groups.__getitem__))
+    """Split rotations into their ranges."""
+    return (list(run) for _, run in groupby(indices, task.ranges.__getitem__))
 
 
-def search_order(task: SearchTask, indices: range, mirrors: frozenset[int]) -> tuple[list[int], list[int]]:
-    """Return the rotations with each group sorted, and their groups. A mirror and its model must keep that order."""
-    paulis, runs = task.rotations, list(runs_of(task, indices))
-    if len(runs) > 1 and all_commute(paulis[indices.start : indices.stop], task.qubits):
-        runs, mirrors = [list(indices)], frozenset()
+def groups_of(task: SearchTask, run: Iterable[int]) -> list[list[int]]:
+    return [list(group) for _, group in groupby(run, task.groups.__getitem__)] if task.groups else [[i] for i in run]
+
+
+def phases_of(task: SearchTask, indices: range) -> set[int]:
+    """Return the rotations that can run first in time, and are stabilisers of the start. They need no gate."""
+    rotations = task.rotations[: indices.stop]
+    changing = [bool(clash) for clash in clashes(rotations, task.home, task.qubits)]
+    against = Anticommutation((x | z << task.qubits for x, z in rotations), task.qubits)
+    phases: set[int] = set()
+    for run in runs_of(task, () if task.mirrors else indices):
+        for group in groups_of(task, run):
+            paulis = (rotations[i].x | rotations[i].z << task.qubits for i in group)
+            if not any(changing[i] for i in group) and not any(against.mask(bits) >> run[-1] + 1 for bits in paulis):
+                phases.update(group)
+    return phases
+
+
+def in_search_order(task: SearchTask, indices: Sequence[int]) -> tuple[SearchTask, list[int]]:
+    """Return part of a task, each range sorted, and where its rotations were. Mirrors and models keep that order."""
+    runs, mirrors = list(runs_of(task, indices)), task.mirrors
+    if (len(runs) > 1 or task.has_groups) and all_commute([task.rotations[i] for i in indices], task.qubits):
+        task, runs, mirrors = attrs.evolve(task, groups=()), [list(indices)], frozenset()
     order: list[int] = []
+    ranges: list[int] = []
     groups: list[int] = []
     for run, following in zip(runs, [*runs[1:], None], strict=False):
-        if task.groups[run[0]] in mirrors:
-            order += [2 * run[0] - 1 - i for i in order[: -len(run) - 1 : -1]]
-            groups += run
-        else:
-            order += _sorted(run, paulis, task.qubits) if len(run) > 1 else run
-            groups += run if following and task.groups[following[0]] in mirrors else [run[0]] * len(run)
-    return order, groups
+        is_mirror = task.ranges[run[0]] in mirrors
+        is_fixed = is_mirror or (following and task.ranges[following[0]] in mirrors)
+        for members in [[2 * run[0] - 1 - i for i in order[: -len(run) - 1 : -1]]] if is_mirror else _sorted(task, run):
+            # The kernel needs a whole group in view. Those that are too large come first, each in its own order.
+            is_free = not is_fixed and len(members) <= LARGEST_GROUP
+            order += members
+            ranges += [~run[0]] * len(members) if is_free else members
+            groups += [members[0]] * len(members) if is_free else members
+    return attrs.evolve(task.taking(order), ranges=tuple(ranges), groups=tuple(groups), mirrors=frozenset()), order
 
 
 def is_dense(paulis: Sequence[Pauli], qubits: int) -> bool:
@@ -39,14 +64,18 @@ def is_dense(paulis: Sequence[Pauli], qubits: int) -> bool:
     return len(paulis) >= SPARSE_ROTATIONS * qubits and weight > DENSE_SHARE * qubits * len(paulis)
 
 
-def _sorted(run: list[int], paulis: Sequence[Pauli], qubits: int) -> list[int]:
-    """Sort by the X mask, which the terms of one excitation share; but where there are clusters, by those first."""
-    run = sorted(run, key=paulis.__getitem__)
-    members = [paulis[i] for i in run]
-    if not is_dense(members, qubits):
-        place = _places({x | z for x, z in members})
-        run.sort(key=lambda i: place[paulis[i].x | paulis[i].z])
-    return run
+def _sorted(task: SearchTask, run: list[int]) -> list[list[int]]:
+    """Sort groups by the X mask, which the terms of an excitation share; but first by clusters, if there are any."""
+    groups = groups_of(task, run)
+    if len(groups) > 1:
+        paulis = task.sort_keys or task.rotations
+        groups.sort(key=lambda group: paulis[group[0]], reverse=task.is_state)
+        if not is_dense([paulis[i] for i in run], task.qubits):
+            support = {group[0]: paulis[group[0]].x | paulis[group[0]].z for group in groups}
+            place = _places(set(support.values()))
+            groups.sort(key=lambda group: place[support[group[0]]])
+        groups.sort(key=lambda group: len(group) <= LARGEST_GROUP)
+    return groups
 
 
 def _places(supports: set[int]) -> dict[int, int]:

@@ -45,6 +45,13 @@ def place(
     return length, tuple(seats.layout.tolist())
 
 
+def ball(island: Island, qubits: int) -> list[int]:
+    """Return the sites nearest to that site from which the farthest of them, and then all, are nearest."""
+    reach = np.sort(island.chip.reach, axis=1)[:, :qubits]
+    centre = np.lexsort([reach.sum(axis=1), reach[:, -1]])[0]
+    return list(np.argsort(island.chip.reach[centre], kind="stable")[:qubits].tolist())
+
+
 def _seats(task: SearchTask, island: Island, order: list[int]) -> Seats:
     taken, qubits = set(task.pins.values()), range(task.qubits)
     free = (site for site in order if site not in taken)

@@ -17,11 +17,14 @@ import numpy as np
 from qir._ir.synthesis import SynthesisJob
 from qir._trials import Trials
 from qir.plugins._synthesis import tuning
-from qir.plugins._synthesis.beam import Found, Plan, piece_of, search
+from qir.plugins._synthesis.arrays import home_rows
+from qir.plugins._synthesis.beam import Found, Plan, eliminated, piece_of, search
+from qir.plugins._synthesis.endings import is_scrambled
 from qir.plugins._synthesis.ordering import is_dense
-from qir.plugins._synthesis.placement import place
+from qir.plugins._synthesis.placement import ball, place
 from qir.plugins._synthesis.regions import Island, Start, start_at
 from qir.plugins._synthesis.scores import score
+from qir.plugins._synthesis.tableau import Tableau
 from qir.plugins._synthesis.task import Piece, SearchTask
 from qir.plugins._synthesis.tuning import Effort, Setting
 
@@ -34,13 +37,22 @@ def solve(task: SearchTask, island: Island, job: SynthesisJob) -> Piece:
     """Return the best network that the job's effort finds."""
     portfolio = _Portfolio(task, island, job)
     with portfolio.trials:
-        for effort in tuning.EFFORTS[job.effort]:
+        for effort in () if portfolio.needs_no_search() else tuning.EFFORTS[job.effort]:
             portfolio.spend(effort)
     return piece_of(task, portfolio.ranked[0][1])
 
 
+def starts_for(task: SearchTask, island: Island, job: SynthesisJob) -> list[Start]:
+    """Return the placements that a search would try."""
+    portfolio = _Portfolio(task, island, job)
+    with portfolio.trials:
+        return portfolio.starts(tuning.EFFORTS[job.effort][-1])
+
+
 def sizes(task: SearchTask) -> tuple[float, float]:
     """Return the parts of a task's size that come from the qubits to be placed, and from its CX."""
+    if task.size:
+        return 0.0, task.size
     ladders = sum(2 * (support.bit_count() - 1) * count for support, count in task.supports.items())
     share = min(task.qubits / tuning.QUBITS_FOR_FULL_SIZE, 1.0) ** 2
     share *= tuning.SHARE_OF_A_GENERAL_STRETCH if task.ends_entangled else 1.0
@@ -73,6 +85,12 @@ def settings_for(task: SearchTask, objective: str) -> list[Setting]:
     return chosen
 
 
+def _frees_a_site_each_time(pairs: Sequence[tuple[int, int]]) -> bool:
+    """If so, no state takes fewer couplings, since each can split only one factor off."""
+    last = {site: i for i, pair in enumerate(pairs) for site in pair}
+    return len(set(last.values())) == len(pairs)
+
+
 class _Portfolio:
     def __init__(self, task: SearchTask, island: Island, job: SynthesisJob) -> None:
         self._task, self._island, self._job = task, island, job
@@ -84,19 +102,37 @@ class _Portfolio:
         self.ranked: list[tuple[tuple[float, ...], Found]] = []
         self.trials = Trials(self._report)
 
+    def needs_no_search(self) -> bool:
+        """Try elimination on a task with no rotations. It is final for a dense Clifford, or a state that is a tree."""
+        task, island = self._task, self._island
+        if task.rotations or not (task.is_state or task.qubits > tuning.MOST_SITES_FOR_A_TABLE):
+            return False
+        if not task.is_state and not is_scrambled(Tableau.of(home_rows(task, task.qubits), range(task.qubits))):
+            return False
+        starts = (
+            self.starts(tuning.EFFORTS["fast"][0])
+            if task.pins
+            else [start_at(island, ball(island, task.qubits), False)]
+        )
+        found = eliminated(
+            task, Plan(starts[0], self._settings[0]), Tableau.of(home_rows(task, len(starts[0].wires)), starts[0].wires)
+        )
+        self._rank([found])
+        return not task.is_state or _frees_a_site_each_time(found.pairs)
+
     def spend(self, effort: Effort) -> None:
         budget = self._left = effort.work * sum(self._sizes)
         self._is_small = budget < tuning.LEAST_WORK_FOR_THREADS
-        starts = self._starts(effort)
+        starts = self.starts(effort)
         plans = [self._scout(starts, i) for i in range(effort.most_scouts)]
         scouts = self._search(plans[:_AT_ONCE], effort.scout_width)
         each = sum(found.work for found in scouts) / _AT_ONCE
         more = int(tuning.SCOUTING_SHARE * budget / each / _AT_ONCE) * _AT_ONCE
         self._search(plans[_AT_ONCE:more], effort.scout_width)
-        rounds = sum(len(found.moves) + 1 for found in scouts) * effort.scout_width
+        rounds = sum(len(found.moves) - found.eliminated + 1 for found in scouts) * effort.scout_width
         self._improve(_AT_ONCE * (each - tuning.SETUP_WORK) / rounds, effort.scout_width)
 
-    def _starts(self, effort: Effort) -> list[Start]:
+    def starts(self, effort: Effort) -> list[Start]:
         task, island = self._task, self._island
         if len(task.pins) == task.qubits:
             layouts = [tuple(task.pins[q] for q in range(task.qubits))]
@@ -122,7 +158,7 @@ class _Portfolio:
 
     def _improve(self, work_per_state: float, least_width: int) -> None:
         """Plan the tails and the width together. If the work does not reach, leave out the longest tails."""
-        length = len(self.ranked[0][1].moves)
+        length = len(self.ranked[0][1].moves) - self.ranked[0][1].eliminated
         tails = [length]
         while (tail := min(int(tails[-1] * tuning.TAIL_SHARE), tuning.LONGEST_TAIL)) >= tuning.SHORTEST_TAIL:
             tails.append(tail)
@@ -135,7 +171,7 @@ class _Portfolio:
             if tail == length:
                 plans = [Plan(found.start, found.setting) for _, found in self.ranked[:_AT_ONCE]]
             else:
-                opening = best.moves[: len(best.moves) * (length - tail) // length]
+                opening = best.moves[: (len(best.moves) - best.eliminated) * (length - tail) // length]
                 plans = [Plan(best.start, self._scattered(best.setting), opening) for _ in range(_AT_ONCE)]
             self._search(plans, width)
 
@@ -144,9 +180,12 @@ class _Portfolio:
         stop, tells = self.trials.stop, [partial(ran.__setitem__, i) for i in range(len(plans))]
         results = self._run([partial(search, self._task, plan, width, stop, tells[i]) for i, plan in enumerate(plans)])
         self._ran, self._left = [], self._left - sum(found.work for found in results)
+        self._rank(results)
+        return results
+
+    def _rank(self, results: Sequence[Found]) -> None:
         self.ranked += [(score(found, self._task, self._island, self._job.objective), found) for found in results]
         self.ranked.sort(key=lambda entry: entry[0])
-        return results
 
     def _run(self, trials: Sequence[Callable[[], Result]]) -> list[Result]:
         return [trial() for trial in trials] if self._is_small or not trials else self.trials.run("placing", trials)

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import attrs
 
-from qir._algebra.token_swapping import token_swaps
 from qir._ir.synthesis import Coupling, NetworkStep, Pauli, SynthesisJob
 from qir._ir.token_swapping import token_swaps
 from qir._ir.walks import neighbour_lists
-from qir.plugins._synthesis.ordering import runs_of, search_order
+from qir.plugins._synthesis.arrays import home_rows
+from qir.plugins._synthesis.ordering import groups_of, in_search_order, phases_of, runs_of
 from qir.plugins._synthesis.portfolio import solve
 from qir.plugins._synthesis.regions import Island, joined
 from qir.plugins._synthesis.task import Piece, SearchTask, all_commute, chained, identity
@@ -31,22 +31,25 @@ class Repeats(NamedTuple):
     is_free: bool  # whether any order of a copy will do, so that it may run backward
 
 
-def solve_in_parts(task: SearchTask, mirrors: frozenset[int], island: Island, job: SynthesisJob) -> Piece:
-    """`mirrors` are the groups that must run in the reverse order of the group before."""
-    repeats = _repeated_groups(task, mirrors) or _repeated_list(task)
+def solve_in_parts(task: SearchTask, island: Island, job: SynthesisJob) -> Piece:
+    repeats = _repeated_ranges(task) or _repeated_list(task)
     if repeats is None:
-        return _solve_once(task, range(len(task.rotations)), mirrors, island, job)
+        return _solve_once(task, range(len(task.rotations)), island, job)
     before, after = range(min(repeats.copies[0])), range(max(repeats.copies[-1]) + 1, len(task.rotations))
-    plain = attrs.evolve(task, clifford=identity(task.qubits), restore_layout=False)
+    plain = attrs.evolve(task, home=identity(task.qubits), restore_layout=False, is_state=False)
     pieces = []
     if any(_is_wide(task.rotations[i]) for i in before):
-        pieces.append(_solve_once(plain, before, mirrors, island, job))
+        pieces.append(_solve_once(plain, before, island, job))
         plain, before = attrs.evolve(plain, pins=dict(enumerate(pieces[-1].final_layout))), range(0)
     pieces += _played(plain, repeats, island, job)
-    is_local = all(x | z == 1 << row % task.qubits for row, (x, z) in enumerate(task.clifford))
+    is_local = (
+        not task.ends_entangled
+        if task.is_state
+        else all(x | z == 1 << row % task.qubits for row, (x, z) in enumerate(task.home))
+    )
     if not is_local or any(_is_wide(task.rotations[i]) for i in after):
         rest = attrs.evolve(task, pins=dict(enumerate(pieces[-1].final_layout)), restore_layout=False)
-        pieces.append(_solve_once(rest, after, mirrors, island, job))
+        pieces.append(_solve_once(rest, after, island, job))
         after = range(0)
     steps = [*before, *chained(pieces), *after]
     return Piece(pieces[0].layout, steps, len(steps), pieces[-1].final_layout)
@@ -56,15 +59,20 @@ def _is_wide(pauli: Pauli) -> bool:
     return (pauli.x | pauli.z).bit_count() > 1
 
 
-def _repeated_groups(task: SearchTask, mirrors: frozenset[int]) -> Repeats | None:
-    """Find the most rotations in groups that follow each other and hold the same Paulis."""
+def _repeated_ranges(task: SearchTask) -> Repeats | None:
+    """Find the most rotations in ranges that follow each other and hold the same groups of Paulis."""
     chains: list[list[Sequence[int]]] = []
-    paulis: list[Pauli] = []
+    shape, is_turned = list[object](), False
     for run in runs_of(task, range(len(task.rotations))):
         if len(run) == 1 and not _is_wide(task.rotations[run[0]]):
             continue
-        copy = run[::-1] if task.groups[run[0]] in mirrors else run
-        if paulis != (paulis := [task.rotations[i] for i in copy]):
+        is_mirror = task.ranges[run[0]] in task.mirrors
+        is_turned = is_mirror and not is_turned
+        copy = run[::-1] if is_turned else run
+        groups = [[task.rotations[i] for i in group] for group in groups_of(task, copy)]
+        # Played backward, a group turns round too. Only a mirror asks for that.
+        may_turn = is_mirror or all(all_commute(group, task.qubits) for group in groups if len(group) > 1)
+        if shape != (shape := [*groups]) or not (may_turn or (chains and len(chains[-1]) % 2 == 0)):
             chains.append([])
         chains[-1].append(copy)
     best = max((c for c in chains if len(c) > 1 and len(c[0]) > 1), key=lambda c: len(c) * len(c[0]), default=None)
@@ -72,9 +80,9 @@ def _repeated_groups(task: SearchTask, mirrors: frozenset[int]) -> Repeats | Non
 
 
 def _repeated_list(task: SearchTask) -> Repeats | None:
-    """Find the period of the wide rotations, if no group has two members."""
+    """Find the period of the wide rotations, if no range has two members."""
     wide = [i for i, pauli in enumerate(task.rotations) if _is_wide(pauli)]
-    if len(wide) < 2 * FEWEST_ROTATIONS_TO_REPEAT or len(set(task.groups)) < len(task.groups):
+    if len(wide) < 2 * FEWEST_ROTATIONS_TO_REPEAT or len(set(task.ranges)) < len(task.ranges):
         return None
     paulis = [task.rotations[i] for i in wide]
     most = min(Counter(paulis).values())
@@ -94,13 +102,13 @@ def _played(task: SearchTask, repeats: Repeats, island: Island, job: SynthesisJo
     gaps = [range(max(copy) + 1, min(following)) for copy, following in pairwise(copies)]
     turns_at_once = [repeats.is_free and i % 2 == 0 and not gap for i, gap in enumerate(gaps)]
     body = attrs.evolve(
-        task,
-        rotations=tuple(task.rotations[i] for i in copies[0]),
-        groups=(0,) * len(copies[0]) if repeats.is_free else tuple(copies[0]),
+        task.taking(copies[0]),
+        mirrors=frozenset(),
+        ranges=(0,) * len(copies[0]) if repeats.is_free else tuple(copies[0]),
         restore_layout=not repeats.is_free,
         plays=(len(copies), len(copies) - 2 * sum(turns_at_once)),
     )
-    piece = _solve_once(body, range(len(copies[0])), frozenset(), island, job)
+    piece = _solve_once(body, range(len(copies[0])), island, job)
     forward = piece.steps if repeats.is_free else [*piece.steps, *_swaps_back(piece, island)]
     plays: list[list[NetworkStep]] = []
     for i, (copy, gap) in enumerate(zip(copies, [*gaps, range(0)], strict=True)):
@@ -124,19 +132,22 @@ def _swaps_back(piece: Piece, island: Island) -> list[Coupling]:
     return [Coupling(*edge) for a, b in swaps for edge in ((a, b), (b, a), (a, b))]
 
 
-def _solve_once(task: SearchTask, indices: range, mirrors: frozenset[int], island: Island, job: SynthesisJob) -> Piece:
+def _solve_once(task: SearchTask, indices: range, island: Island, job: SynthesisJob) -> Piece:
     """Solve some of a task's rotations. One-qubit rotations at either end need no search, and run there."""
-    ends = {Pauli(a.x ^ b.x, a.z ^ b.z) for a, b in zip(task.clifford, task.clifford[task.qubits :], strict=False)}
-    ends.update(task.clifford)
+    ends = set() if task.is_state else set(home_rows(task, task.qubits))
     # Cutting some out of a mirror or its model would leave the two unlike.
     first, last = indices.start, indices.stop
-    while first < last and not mirrors and not _is_wide(task.rotations[first]):
+
+    def is_loose(i: int) -> bool:
+        return not task.mirrors and not (task.groups and task.groups[max(i - 1, 0) : i + 2].count(task.groups[i]) > 1)
+
+    while first < last and is_loose(first) and not _is_wide(task.rotations[first]):
         first += 1
-    while first < last and not mirrors and task.rotations[last - 1] in ends and task.plays == (1, 1):
+    while first < last and is_loose(last - 1) and task.rotations[last - 1] in ends and task.plays == (1, 1):
         last -= 1
-    order, groups = search_order(task, range(first, last), mirrors)
-    part = attrs.evolve(task, rotations=tuple(task.rotations[i] for i in order), groups=tuple(groups))
+    phases = phases_of(task, range(first, last)) if task.is_state else {}
+    part, order = in_search_order(task, [i for i in range(first, last) if i not in phases])
     piece = solve(part, island, job)
     before, after = range(indices.start, first), range(last, indices.stop)
-    steps = [*before, *(s if isinstance(s, Coupling) else order[s] for s in piece.steps), *after]
+    steps = [*before, *(s if isinstance(s, Coupling) else order[s] for s in piece.steps), *after, *sorted(phases)]
     return piece._replace(steps=steps, outward=len(before) + piece.outward)

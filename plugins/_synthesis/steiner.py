@@ -73,6 +73,8 @@ def estimate(graph: Graph, terminals: int, key: int) -> None:
     row = graph.costs[key >> graph.shift]
     for i in range(len(row)):
         row[i] = 0
+    if not terminals:
+        return
     for site in range(len(distance)):
         scratch[ROLE, site] = OUTSIDE
     for i in range(terminals):

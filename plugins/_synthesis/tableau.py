@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from qir._algebra.rotations import Anticommutation
 from qir._ir.synthesis import Pauli
 
 X, Z, Y = PAULIS = (1, 2, 3)
 LETTERS = " xzy"
+# "p on a controls q on b", as (a, b, p, q).
+Move = tuple[int, int, int, int]
 
 
 class Tableau:
@@ -18,12 +22,10 @@ class Tableau:
         self.clashes = {site: list(masks) for site, masks in clashes.items()}
 
     @classmethod
-    def of(cls, rows: Iterable[Pauli], layout: Sequence[int]) -> Tableau:
+    def of(cls, rows: Sequence[Pauli], layout: Sequence[int]) -> Tableau:
         """Put qubit q of the rows on the site `layout[q]`."""
-        width = len(layout)
-        against = Anticommutation((x | z << width for x, z in rows), width)
-        masks = ((against.mask(1 << q), against.mask(1 << q + width)) for q in range(width))
-        return cls({site: (0, x, z, x ^ z) for site, (x, z) in zip(layout, masks, strict=True)})
+        with_x, with_z = (transposed([row[half] for row in rows], len(layout)) for half in (1, 0))
+        return cls({site: (0, x, z, x ^ z) for site, x, z in zip(layout, with_x, with_z, strict=True)})
 
     def couple(self, a: int, b: int, p: int, q: int) -> None:
         """Apply "p on a controls q on b"."""
@@ -32,3 +34,42 @@ class Tableau:
         for letter in PAULIS:
             here[letter] ^= 0 if letter == p else at_b
             there[letter] ^= 0 if letter == q else at_a
+
+    def support(self, site: int) -> int:
+        """Return the rows that act on a site."""
+        masks = self.clashes[site]
+        return masks[X] | masks[Z]
+
+    def known(self, site: int) -> int:
+        """Return a Pauli on the site that commutes with all rows, or 0."""
+        masks = self.clashes[site]
+        return Z if not masks[Z] else X if not masks[X] else Y if not masks[Y] else 0
+
+    def letter(self, site: int, row: int) -> int:
+        """Return a row's Pauli on a site, or 0."""
+        masks = self.clashes[site]
+        return (masks[Z] >> row & 1) | (masks[X] >> row & 1) << 1
+
+    def rows(self, count: int, layout: Sequence[int]) -> list[Pauli]:
+        """Return all `count` rows, with what they have on the site `layout[q]` as qubit q."""
+        x, z = (transposed([self.clashes[site][letter] for site in layout], count) for letter in (Z, X))
+        return list(map(Pauli, x, z))
+
+
+def bit_matrix(masks: Sequence[int], count: int) -> np.ndarray:
+    """Return [mask, bit] for masks that have no more than `count` bits."""
+    size = -(-count // 8)
+    packed = np.frombuffer(b"".join([mask.to_bytes(size, "little") for mask in masks]), np.uint8)
+    return np.unpackbits(packed.reshape(len(masks), size), axis=1, count=count, bitorder="little")
+
+
+def transposed(masks: Sequence[int], count: int) -> list[int]:
+    packed = np.packbits(bit_matrix(masks, count).T, axis=1, bitorder="little")
+    data, size = packed.tobytes(), packed.shape[1]
+    return [int.from_bytes(data[i * size : (i + 1) * size], "little") for i in range(count)]
+
+
+def clashes(paulis: Sequence[Pauli], rows: Sequence[Pauli], qubits: int) -> list[int]:
+    """Return for each Pauli the rows that anticommute with it, as a mask."""
+    against = Anticommutation((x | z << qubits for x, z in rows), qubits)
+    return [against.mask(x | z << qubits) for x, z in paulis]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 
+from qir._algebra.parities import extends
 from qir._algebra.rotations import Anticommutation
 from qir._ir.synthesis import Coupling, NetworkStep, Pauli
 from qir.plugins._synthesis.tableau import LETTERS, PAULIS, Tableau
@@ -18,11 +19,7 @@ def all_commute(paulis: Sequence[Pauli], qubits: int) -> bool:
     """Check a basis of the Paulis' products, which takes time linear in their number."""
     basis: dict[int, int] = {}
     for x, z in paulis:
-        rest = x | z << qubits
-        while rest.bit_length() in basis:
-            rest ^= basis[rest.bit_length()]
-        if rest:
-            basis[rest.bit_length()] = rest
+        extends(basis, x | z << qubits)
     return not any(map(Anticommutation(basis.values(), qubits).mask, basis.values()))
 
 
@@ -32,30 +29,50 @@ def identity(qubits: int) -> tuple[Pauli, ...]:
 
 @attrs.frozen(eq=False, slots=False)
 class SearchTask:
-    """Rotations and a Clifford on qubits numbered from 0, all on one island. `pins` are sites of that island."""
+    """Rotations on qubits numbered from 0, and the rows `home`, each of which must end on one site.
+
+    Those are the X rows and then the Z rows of a Clifford. But a task that `is_state` runs backward in time, they are
+    the stabilisers of its start, and any others that generate the same will do.
+    """
 
     qubits: int
     rotations: tuple[Pauli, ...]
-    groups: tuple[int, ...]  # for each rotation; two of the same group may run in any order
-    clifford: tuple[Pauli, ...]
+    ranges: tuple[int, ...]  # for each rotation; the groups of one range may run in any order
+    home: tuple[Pauli, ...]
     pins: Mapping[int, int]
     measured: frozenset[int] = frozenset()
     restore_layout: bool = False
     # How often the network is played to its last rotation, and how often from there to its end.
     plays: tuple[int, int] = (1, 1)
+    groups: tuple[int, ...] = ()  # for each rotation, unless each is alone; those of one group run together
+    mirrors: frozenset[int] = frozenset()  # the ranges that run in the reverse order of the one before
+    is_state: bool = False
+    sort_keys: tuple[Pauli, ...] = ()  # the rotations as they were written, if they have been changed since
+    size: float = 0.0  # what the work is measured by, if not by these rotations
+
+    def taking(self, indices: Iterable[int]) -> SearchTask:
+        """Return the task with only some of its rotations, in the order given."""
+        indices = list(indices)
+        lists = {name: getattr(self, name) for name in ("rotations", "ranges", "groups", "sort_keys")}
+        taken: dict[str, Any] = {name: tuple([whole[i] for i in indices]) for name, whole in lists.items() if whole}
+        return attrs.evolve(self, size=self.size * len(indices) / max(len(self.rotations), 1), **taken)
+
+    @cached_property
+    def has_groups(self) -> bool:
+        return len(set(self.groups)) < len(self.groups)
 
     @cached_property
     def is_ordered(self) -> bool:
-        return len(set(self.groups)) > 1 and not all_commute(self.rotations, self.qubits)
+        return (len(set(self.ranges)) > 1 or self.has_groups) and not all_commute(self.rotations, self.qubits)
 
     @cached_property
     def supports(self) -> Counter[int]:
-        """How many rotations and rows of the Clifford act on each set of two or more qubits."""
-        return Counter(s for x, z in (*self.rotations, *self.clifford) if (s := x | z) & (s - 1))
+        """How many rotations and home rows act on each set of two or more qubits."""
+        return Counter(s for x, z in (*self.rotations, *self.home) if (s := x | z) & (s - 1))
 
     @cached_property
     def ends_entangled(self) -> bool:
-        return any((x | z).bit_count() > 1 for x, z in self.clifford)
+        return any((x | z).bit_count() > 1 for x, z in self.home)
 
     @cached_property
     def axes(self) -> tuple[int, ...] | None:

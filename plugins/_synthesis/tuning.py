@@ -64,12 +64,28 @@ GENERAL = Setting(64, 0.87, per_done=1.4, per_home=0.008, ending=90.0, home_powe
 SPARSE_ROTATIONS, DENSE_SHARE = 9, 0.16
 # A wide task needs this many rotations in view for each qubit; more if all its qubits are to be kept busy.
 WINDOW_PER_QUBIT, WINDOW_PER_QUBIT_FOR_DEPTH = 4, 16
+# No window is smaller than this.
+LARGEST_GROUP = 64
 # Putting clusters in order takes time that grows with the square of their number.
 MOST_CLUSTERS = 400
 # The weights of the depth, when it is the objective. With more, couplings that add no depth are squandered.
 DEPTH_WEIGHTS = (0.17, 0.3)
 # Results differ by a tenth between like settings, so each trial scatters its weights by a factor of about e ** this.
 SCATTER = 0.25
+
+# Elimination.
+# Each step tries so many sites of the rim; for a state, with all the products of so many stabilisers near each.
+ROOTS_TRIED, STABILISERS_TRIED = 4, 2
+# So many pairs of rows are gathered on trial. The holes of the second count less, since many get filled.
+PAIRS_TRIED, SECOND_ROW = 4, 0.5
+# On too many sites for a table, elimination beats the search once a home row has this share of them.
+SCRAMBLED_SHARE = 0.25
+# The same for symmetries, of which only the cheapest few gatherings are played out.
+SYMMETRY_ROOTS, SYMMETRIES_TRIED, GATHERINGS_TRIED = 6, 4, 6
+# Rotations share their couplings, so a search takes about this share of what they cost one by one.
+SHARE_OF_COSTS = 0.1
+ALWAYS = True
+SHARE_AFTER_TAPERING = 0.8
 
 # Placement.
 # The first and last temperature of each annealing, as shares of the pull on one qubit. Sparse tasks need the hot start.

@@ -51,6 +51,17 @@ class FreeRange(NamedTuple):
     is_mirror: bool = False
 
 
+class GroupedRange(NamedTuple):
+    """Groups of rotations, which may run in any order, each as a whole. Group i is `bounds[i]` up to `bounds[i + 1]`.
+
+    A rotation may leave its group, or its place in it, only past those that it commutes with. `is_mirror` is as in a
+    FreeRange.
+    """
+
+    bounds: tuple[int, ...]
+    is_mirror: bool = False
+
+
 NetworkStep: TypeAlias = Coupling | int
 
 
@@ -69,10 +80,15 @@ class Network:
     When a rotation runs, the couplings before it must have brought its Pauli onto one physical qubit. All the
     couplings together must come to the job's Clifford, but for one-qubit gates and a permutation of the qubits. The
     compiler works those out, and the signs, the angles and the final layout.
+
+    A network `from_zero`, for a job that is, is read backward from its end, where the qubits lie on `initial_layout`.
+    A rotation need only be on one qubit once it is multiplied by a stabiliser of the start that commutes with it and
+    with all that run before it. Undoing all the couplings must leave the start a product state, spare qubits included.
     """
 
     initial_layout: tuple[int, ...] = attrs.field(converter=_sites)
     steps: tuple[NetworkStep, ...] = attrs.field(converter=_tuple)
+    from_zero: bool = attrs.field(default=False, kw_only=True)
 
 
 @attrs.frozen(kw_only=True, repr=False, eq=False)
@@ -84,6 +100,9 @@ class SynthesisJob:
     `sites`, `edges`, `pinned` and `measured` are as in a RoutingJob. A site that holds no logical qubit may be used,
     but must be given back as it was, on any site. With `restore_layout`, the compiler adds the SWAPs that bring
     each logical qubit back to its start, so a network that ends there itself saves them.
+
+    `grouped` and `from_zero` give further freedom, which a synthesiser may ignore. The first lists ranges in which
+    whole groups may change places. The second says that all qubits start in 0, and only the final state is kept.
     """
 
     rotations: tuple[Pauli, ...]
@@ -99,6 +118,8 @@ class SynthesisJob:
     seed: int
     measured: tuple[int, ...] = ()
     restore_layout: bool = False
+    grouped: tuple[GroupedRange, ...] = ()
+    from_zero: bool = False
     _progress: Progress | None = None
     _built_in: Callable[[SynthesisJob], Network] | None = None
 
@@ -116,6 +137,7 @@ class SynthesisJob:
         left = attrs.evolve(
             self, rotations=(), free=(), clifford=tuple(rows), num_qubits=len(sites), pinned=dict(enumerate(sites))
         )
+        left = attrs.evolve(left, grouped=(), from_zero=False)
         assert self._built_in
         return Network(begun.initial_layout, (*begun.steps, *self._built_in(left).steps))
 

@@ -47,15 +47,28 @@ def check_order(source: Sequence[Operation], order: _Order, block_of: Sequence[i
 
 
 def check_mirrors(source: Sequence[Operation], order: Iterable[int]) -> None:
-    """A mirrored region of `anyorder` must run its terms in the reverse of the order that its original took."""
-    serials: dict[int, list[int]] = defaultdict(list)
-    for term in (source[index].term for index in order):
-        if term:
-            serials[term[0]].append(term[1])
-    for region, taken in serials.items():
-        if region < 0 and taken[::-1] != serials.get(~region):
-            op = next(op for op in source if op.term and op.term[0] == region)
-            raise broken(DEPENDENCY, "the second half of a Trotter step does not mirror the first", op.location)
+    """A mirrored region of `anyorder` must take the same order of terms each time, and its image the reverse."""
+    mirrored = {~op.term[0] for op in source if op.term and op.term[0] < 0}
+    first = _firsts([op.term and op.term[0] for op in source]) if mirrored else []
+    serials: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for index in order:
+        term = source[index].term
+        if term and max(term[0], ~term[0]) in mirrored:
+            serials[term[0], first[index]].append(term[1])
+    models = {region: taken for (region, _), taken in serials.items() if region >= 0}
+    for (region, index), taken in serials.items():
+        if (taken[::-1] if region < 0 else taken) != models.get(max(region, ~region)):
+            message = "the second half of a Trotter step does not mirror the first"
+            raise broken(DEPENDENCY, message, source[index].location)
+
+
+def _firsts(keys: Sequence[Hashable]) -> list[int]:
+    """Return for each position the first of its row of equal keys. Those that are None do not end a row."""
+    firsts, first = [], 0
+    for index, key in enumerate(keys):
+        first = first if key is None or key == keys[first] else index
+        firsts.append(first)
+    return firsts
 
 
 def _by_wire(source: Sequence[Operation], order: _Order) -> _Wires:
@@ -92,9 +105,10 @@ class _Units:
     def __init__(self, source: Sequence[Operation], block_of: Sequence[int], written: _Wires, run: _Wires) -> None:
         self._source = source
         claimed: dict[Hashable, list[int]] = defaultdict(list)
+        term_of = _firsts([op.term for op in source])  # A term that comes again later is another unit.
         for index, op in enumerate(source):
             if op.term is not None or block_of[index] >= 0:
-                claimed[op.term or block_of[index]].append(index)
+                claimed[(op.term, term_of[index]) if op.term else block_of[index]].append(index)
         self._members = {group[0]: group for group in claimed.values() if len(group) > 1 and self._may_be_one(group)}
         self._unit = list(range(len(source)))
         for first, group in self._members.items():

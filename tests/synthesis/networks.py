@@ -83,7 +83,7 @@ def check(job, network):
 
 
 def _check_order(job, order):
-    assert sorted(order) == list(range(len(job.rotations)))
+    assert sorted(order) == list(range(len(job.rotations))) and not job.grouped
     when = {index: time for time, index in enumerate(order)}
     range_of = {index: free for free in job.free for index in range(free.start, free.stop)}
     for i, j in combinations(range(len(order)), 2):

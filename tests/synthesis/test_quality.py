@@ -7,7 +7,7 @@ from itertools import combinations, pairwise
 
 import attrs
 import pytest
-from synthesis.networks import check, coupled, couplings, depth, identity, job_of, pauli, random_pauli
+from synthesis.networks import check, coupled, couplings, depth, identity, job_of, pauli, random_clifford, random_pauli
 
 import qir
 from qir._ir.synthesis import Coupling, FreeRange, Pauli
@@ -166,3 +166,16 @@ def test_listing_the_synthesisers_loads_no_kernel():
     code = "import sys, qir.plugins._synthesis.synthesisers; sys.exit('qir.plugins._synthesis.kernel' in sys.modules)"
 
     assert subprocess.run([sys.executable, "-c", code], cwd=sys.prefix).returncode == 0
+
+
+@pytest.mark.parametrize("restore_layout", [False, True])
+@pytest.mark.parametrize("terms", [0, 3])
+def test_a_dense_clifford_takes_about_one_cx_for_each_entry_of_a_square(terms, restore_layout):
+    # Retiring a qubit from r sites moves two rows over r - 1 edges. With a quarter more for holes that is 1.25 n².
+    clifford = random_clifford(random.Random(0), 24, range(24), 400)
+    job = job_of("grid:3x8", 24, hamiltonian(24, terms), clifford=clifford, restore_layout=restore_layout)
+
+    network = checked(job)
+
+    assert len(couplings(network)) < 1.1 * 24**2 + 20 * terms
+    assert not restore_layout or check(job, network) == network.initial_layout
