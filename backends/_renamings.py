@@ -37,22 +37,23 @@ class Leg(NamedTuple):
 
 
 def rename(schedule: Schedule, legs: Sequence[Leg]) -> dict[int, list[Change]]:
-    """Add each renaming to two legs, at the same cycle unless one needs it earlier. Return each wire's changes."""
+    """Add each renaming to two legs, at one cycle, so that no name is in two places. Return each wire's changes."""
     changes: dict[int, list[Change]] = defaultdict(list)
     walks: dict[int, _Walk] = defaultdict(lambda: _Walk(schedule))
     for leg in legs if schedule._provenance.renamings else ():
         walks[leg.wire].add(leg)
     for position, wires, names, location in schedule._provenance.renamings:
         together = max(walks[wire].go_up_to(position) for wire in wires)
+        while (settled := max(walks[wire].wait_for(together).start for wire in wires)) > together:
+            together = settled
         for wire, name in zip(wires, names, strict=True):
-            leg, cycle = walks[wire].wait_for(together)
-            changes[wire].append(Change(position, cycle, name, location))
-            leg.changes.append(changes[wire][-1])
+            changes[wire].append(Change(position, together, name, location))
+            walks[wire].rename(changes[wire][-1])
     return changes
 
 
 def name_at(changes: Sequence[Change], field: str, value: int, first: int) -> int:
-    """Return a wire's name at a "position" or a "cycle". The two differ where gates that commute are reordered."""
+    """Return a wire's name at a "position" or a "cycle". The two differ for a gate that runs ahead of its swap."""
     count = bisect_right(changes, value, key=attrgetter(field))
     return changes[count - 1].name if count else first
 
@@ -63,30 +64,31 @@ class _Walk:
     def __init__(self, schedule: Schedule) -> None:
         self._timed = schedule.operations
         self._legs: list[Leg] = []
-        self._stops: list[tuple[int, int]] = []  # The number of a leg, and the index of an operation on it.
+        self._stops: list[int] = []
+        self._leg_of: list[int] = []
         self._passed = self._leg = self._cycle = 0
 
     def add(self, leg: Leg) -> None:
-        self._stops += [(len(self._legs), i) for i in leg.operations if self._timed[i].operation.origin >= 0]
+        self._stops += [i for i in leg.operations if self._timed[i].operation.origin >= 0]
         self._legs.append(leg)
+        self._leg_of += [len(self._legs) - 1] * (len(self._stops) - len(self._leg_of))
 
     def go_up_to(self, position: int) -> int:
         """Stop before the wire's first operation from this position or a later one, and return the cycle."""
         while self._passed < len(self._stops):
-            leg, index = self._stops[self._passed]
-            if self._timed[index].operation.origin >= position:
+            timed = self._timed[self._stops[self._passed]]
+            if timed.operation.origin >= position:
                 break
-            self._passed, self._leg, self._cycle = self._passed + 1, leg, self._timed[index].end
+            self._leg, self._cycle = max(self._leg, self._leg_of[self._passed]), max(self._cycle, timed.end)
+            self._passed += 1
         return self._cycle
 
-    def wait_for(self, cycle: int) -> tuple[Leg, int]:
-        """Go on to a cycle, but not past the next operation, and not to the middle of a SWAP."""
-        last_leg, latest = len(self._legs) - 1, self._legs[-1].end
-        if self._passed < len(self._stops):
-            last_leg, index = self._stops[self._passed]
-            latest = self._timed[index].start
-        while self._leg < last_leg and self._legs[self._leg].end < min(cycle, latest):
+    def wait_for(self, cycle: int) -> Leg:
+        """Go on to the leg that holds a cycle or, in the middle of a SWAP, to the next."""
+        while self._legs[self._leg].end < cycle:
             self._leg += 1
-            self._cycle = self._legs[self._leg].start
-        self._cycle = max(self._cycle, min(cycle, latest))
-        return self._legs[self._leg], self._cycle
+        return self._legs[self._leg]
+
+    def rename(self, change: Change) -> None:
+        self._cycle = change.cycle
+        self._legs[self._leg].changes.append(change)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from qir._ir.circuit import flattened
 from qir._ir.experiment import caveat
 from qir._ir.schedule import Schedule
 from qir.backends._labels import counted, printable, real_time
-from qir.backends._timeline import waits
 
 
 class Figure(NamedTuple):
@@ -23,7 +23,7 @@ def is_timed(schedule: Schedule) -> bool:
     return device.dt_ns is not None or any(gate.duration_ns is not None for gate in device.gates)
 
 
-def figures(schedule: Schedule, with_waits: bool = False) -> list[Figure]:
+def figures(schedule: Schedule, waits: Sequence[tuple[int, int, int]], with_waits: bool = False) -> list[Figure]:
     """Bounds hold only for the user's own gates, and native gates are counted as they stand."""
     has_bounds = not schedule.basis and not schedule.rewritten
     swaps, depth = f"{schedule.swaps:,}", counted(schedule.depth, "cycle")
@@ -42,7 +42,7 @@ def figures(schedule: Schedule, with_waits: bool = False) -> list[Figure]:
     if is_timed(schedule):
         result.append(Figure("Duration", span(schedule, schedule.depth), f"a cycle is {span(schedule, 1)}"))
     if is_timed(schedule) or with_waits:
-        lengths = [end - start for _, start, end in waits(schedule)]
+        lengths = [end - start for _, start, end in waits]
         scope = f"longest {span(schedule, max(lengths))}" if with_waits and lengths else "over all qubits"
         note = f"{counted(len(lengths), 'period')}, {scope}"
         result.append(Figure("Idle time", span(schedule, sum(lengths)), note))

@@ -1,4 +1,4 @@
-"""What the pictures and the table show beyond the operations: the waits, and the longest chain."""
+"""What the pictures and the table show beyond the operations: the rows, the waits and the lanes."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import attrs
 
-from qir._ir.bit_order import BitOrder
 from qir._ir.circuit import Operation
 from qir._ir.library import is_added_swap
 from qir._ir.provenance import SPARE
 from qir._ir.schedule import Schedule, TimedOperation
+from qir._ir.schedule_format import DECOUPLING_PULSE
 
 MIXED = -2  # In place of a logical qubit, where a physical one may hold parts of several.
 
@@ -30,8 +30,8 @@ def occupants(layout: Sequence[int], num_qubits: int) -> list[int]:
 
 
 def is_padding(op: Operation) -> bool:
-    """Tell whether an operation is a delay that only writes an idle period out."""
-    return op.gate.is_delay and op.origin < 0
+    """Tell whether an operation only fills an idle period: as a delay, or as a pulse of dynamical decoupling."""
+    return (op.gate.is_delay and op.origin < 0) or op.origin == DECOUPLING_PULSE
 
 
 def waits(schedule: Schedule) -> list[tuple[int, int, int]]:
@@ -48,33 +48,6 @@ def source_of(schedule: Schedule, op: Operation) -> Operation | None:
     """Return the source's operation that a changed one carries out, on the qubits as the source names them."""
     lowered = schedule._provenance.lowered
     return lowered[op.origin] if 0 <= op.origin < len(lowered) and lowered[op.origin].location == op.location else None
-
-
-def critical_path(operations: Sequence[TimedOperation]) -> list[int]:
-    """Return the indices of the longest chain in which each operation waits for the one before, by qubit or by bit."""
-    length, before = [0], [0]  # Counted from 1, so that 0 can stand for the start.
-    on_qubit: dict[int, int] = {}
-    bits = BitOrder[int](length.__getitem__)
-    for index, timed in enumerate(operations, 1):
-        op = timed.operation
-        if is_padding(op):
-            before.append(0)
-            length.append(0)
-            continue
-        awaited = [on_qubit.get(q, 0) for q in op.qubits]
-        if classical := op.bits or op.control:
-            awaited += bits.waits(op)
-        before.append(max(awaited, key=length.__getitem__, default=0))
-        length.append(length[before[-1]] + timed.duration)
-        for q in op.qubits:
-            on_qubit[q] = index
-        if classical:
-            bits.record(op, index)
-    path, index = [], max(range(len(length)), key=length.__getitem__)
-    while index:
-        path.append(index - 1)
-        index = before[index]
-    return path[::-1]
 
 
 def lanes(operations: Sequence[TimedOperation]) -> list[float]:

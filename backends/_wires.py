@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 import attrs
@@ -11,10 +15,18 @@ from qir._ir.circuit import Operation
 from qir._ir.errors import NOWHERE, Location
 from qir._ir.experiment import OBSERVABLES
 from qir._ir.library import is_added_swap
+from qir._ir.provenance import SPARE
 from qir._ir.schedule import Schedule
-from qir.backends._exchanges import Exchange, exchanges, kept_gates
+from qir.backends._exchanges import Exchange, exchanges, kept_gates, routed_sources
 from qir.backends._renamings import Change, Leg, name_at, rename
-from qir.backends._timeline import MIXED, occupants, source_of, used_qubits
+from qir.backends._term_links import turns
+from qir.backends._timeline import MIXED, occupants, source_of, used_qubits, waits
+
+WRITTEN = "by a swap in the source"
+SPELT = "by gates of the source that together make a swap"
+CANCELLED = "by an added SWAP, which cancelled against gates of the source"
+REWRITTEN = "by a swap that needs no gate after rewriting"
+UNTOLD = "by a swap at some earlier time"
 
 
 @attrs.define
@@ -36,13 +48,14 @@ class Crossing(NamedTuple):
 
 
 class Mark(NamedTuple):
-    """A wire takes a new name, because of the `swap` at `location`."""
+    """A wire takes a new name, with no gate. `location` is that of the `swap`, if there is one."""
 
     cycle: int
     qubit: int
     old: int
     new: int
-    location: Location
+    cause: str
+    location: Location = NOWHERE
 
 
 class Wires:
@@ -72,14 +85,25 @@ class Wires:
         else:
             self._follow(found)
             self._end_under_final_names()
+        self._keep_apart()
+
+    @cached_property
+    def waits(self) -> list[tuple[int, int, int]]:
+        """The idle periods, but for those of a spare qubit, which holds nothing that could decay."""
+        return [(q, start, end) for q, start, end in waits(self._schedule) if self.holds(q, start) != SPARE]
+
+    def holds(self, q: int, cycle: int) -> int:
+        """Return what a physical qubit holds from the start of a cycle on."""
+        return self.stays[q][bisect_right(self.stays[q], cycle, key=attrgetter("start")) - 1].logical
 
     def _follow(self, found: list[Exchange]) -> None:
         schedule = self._schedule
         legs, moves = self._legs(found)
         changes, current = rename(schedule, legs), dict[int, int]()
-        last_names = []
+        last_names, lowered = [], routed_sources(schedule).operations if schedule.basis else ()
         for leg in legs:
             current[leg.wire] = self._name(leg, current.get(leg.wire, leg.wire), changes.get(leg.wire, []))
+            self._unname_strays(leg, lowered)
             last_names.append(current[leg.wire])
         for (qubits, (first, *_), (last, *_)), number in moves:
             start, end = schedule.operations[first].start, schedule.operations[last].end
@@ -126,13 +150,35 @@ class Wires:
                 name = name_at(leg.changes, "cycle", timed.start, first)
             self.held[index][op.qubits.index(leg.qubit)] = name
         if leg.is_sudden:
-            self.marks.append(Mark(leg.start, leg.qubit, stays[-1].logical, first, Location(self._schedule.name)))
+            self.marks.append(Mark(leg.start, leg.qubit, stays[-1].logical, first, CANCELLED))
         stays.append(Stay(leg.start, leg.end, first))
         for _, cycle, name, location in leg.changes:
-            self.marks.append(Mark(cycle, leg.qubit, stays[-1].logical, name, location))
+            self.marks.append(
+                Mark(cycle, leg.qubit, stays[-1].logical, name, WRITTEN if location.line else SPELT, location)
+            )
             stays[-1].end = cycle
             stays.append(Stay(cycle, leg.end, name))
         return stays[-1].logical
+
+    def _unname_strays(self, leg: Leg, lowered: Sequence[Operation]) -> None:
+        """Translation may take a rotation through gates that hold a SWAP. It then stands on another qubit's wire."""
+        for index in leg.operations if lowered else ():
+            op = self._schedule.operations[index].operation
+            is_stray = 0 <= op.origin < len(lowered) and leg.wire not in lowered[op.origin].qubits
+            if is_stray and len(op.qubits) == 1 and turns(op):
+                self.held[index] = [MIXED]
+
+    def _keep_apart(self) -> None:
+        """Where a name seems to reach one qubit before it has left another, the first is not yet that logical qubit."""
+        visits = [(stay.start, i > 0, stay.end, q, stay) for q, row in self.stays.items() for i, stay in enumerate(row)]
+        taken_until, early = Counter[int](), dict[int, int]()
+        for start, _, end, _, stay in sorted(visits, key=lambda visit: visit[:4]):
+            if stay.logical >= 0:
+                if start < min(end, taken_until[stay.logical]):
+                    early[id(stay)] = min(end, taken_until[stay.logical])
+                taken_until[stay.logical] = max(end, taken_until[stay.logical])
+        for q, row in self.stays.items() if early else ():
+            self.stays[q] = [part for stay in row for part in _split(stay, early.get(id(stay)))]
 
     def _infer(self) -> None:
         """Name the wires by what is left of the source. A name holds on either side up to a gate that mixes."""
@@ -163,11 +209,11 @@ class Wires:
         return source.qubits[0] if source else None
 
     def _change(self, q: int, cycle: int, logical: int) -> None:
-        """A wire that goes from one name straight to another has met a swap of the source."""
+        """A wire that goes from one name straight to another has met a swap."""
         last = self.stays[q][-1]
         if last.logical != logical:
             if MIXED not in (last.logical, logical):
-                self.marks.append(Mark(cycle, q, last.logical, logical, Location(self._schedule.name)))
+                self.marks.append(Mark(cycle, q, last.logical, logical, REWRITTEN))
             self.stays[q].append(Stay(cycle, last.end, logical))
             last.end = cycle
 
@@ -177,5 +223,9 @@ class Wires:
         for q, stays in self.stays.items():
             if stays[-1].logical != self._final[q]:
                 if self._final[q] != MIXED:
-                    self.marks.append(Mark(depth, q, stays[-1].logical, self._final[q], NOWHERE))
+                    self.marks.append(Mark(depth, q, stays[-1].logical, self._final[q], UNTOLD))
                 stays.append(Stay(depth, depth, self._final[q]))
+
+
+def _split(stay: Stay, cycle: int | None) -> list[Stay]:
+    return [stay] if cycle is None else [Stay(stay.start, cycle, MIXED), Stay(cycle, stay.end, stay.logical)]

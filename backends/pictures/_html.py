@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from importlib.resources import files
 from string import Template
@@ -14,24 +15,26 @@ from qir._ir.errors import Location
 from qir._ir.experiment import OBSERVABLES
 from qir._ir.library import is_added_swap
 from qir._ir.schedule import Schedule
-from qir.backends._labels import logical_names, markup_safe, observable_text, printable, title
+from qir.backends._critical_path import critical_path
+from qir.backends._labels import counted, logical_names, markup_safe, observable_text, printable, title
 from qir.backends._summary import caveat_of, figures, is_timed, settings, span
-from qir.backends._timeline import MIXED, critical_path, is_padding, lanes, longest, waits
+from qir.backends._timeline import MIXED, is_padding, lanes, longest
 from qir.backends._wires import Wires
 from qir.backends.pictures._colours import colour_in_the_dark, colour_of
 from qir.backends.pictures._source_lines import source_lines
 from qir.backends.pictures._svg_device import device_picture
-from qir.backends.pictures._wording import Wording, notes
+from qir.backends.pictures._wording import Wording, factors, notes
 
 _MOST_WAITS = 10
-_SCRIPTS = ("page_schedule.js", "page_view.js", "page_timeline.js", "page_details.js", "page.js")
+_MOST_DROPPED = 200
+_SCRIPTS = ("page_schedule.js", "page_view.js", "page_timeline.js", "page_details.js", "page_search.js", "page.js")
 
 
 def emit(schedule: Schedule) -> str:
-    wires = Wires(schedule)
+    wires, wording = Wires(schedule), Wording(schedule)
     cards = (
         f"<div><dt>{name}</dt><dd><b>{value}</b><small>{note}</small></dd></div>"
-        for name, value, note in figures(schedule, with_waits=True)
+        for name, value, note in figures(schedule, wires.waits, with_waits=True)
     )
     return Template(_asset("page.html")).substitute(
         title=markup_safe(title(schedule)),
@@ -40,11 +43,12 @@ def emit(schedule: Schedule) -> str:
         caveat=caveat_of(schedule),
         layouts="\n".join(_layouts(schedule)),
         observables="\n".join(_observables(schedule)),
-        waits="\n".join(_waits(schedule)),
-        notes=" ".join(notes(schedule, wires)),
+        waits="\n".join(_waits(schedule, wires)),
+        dropped="\n".join(_dropped(wording)),
+        notes=" ".join(notes(schedule, wires, wording)),
         device=device_picture(schedule.device, captioned=False),
         # With no "<" in it, the data can neither close its element nor open a comment.
-        data=json.dumps(_data(schedule, wires), separators=(",", ":")).replace("<", "\\u003c"),
+        data=json.dumps(_data(schedule, wires, wording), separators=(",", ":")).replace("<", "\\u003c"),
         style=_asset("page.css"),
         script="\n".join(map(_asset, _SCRIPTS)),
     )
@@ -75,17 +79,36 @@ def _row(cells: Iterable[object], tag: str = "td") -> str:
     return f"<tr>{''.join(f'<{tag}>{cell}</{tag}>' for cell in cells)}</tr>"
 
 
-def _waits(schedule: Schedule) -> Iterator[str]:
-    for q, start, end in longest(waits(schedule), _MOST_WAITS):
+def _dropped(wording: Wording) -> Iterator[str]:
+    by_reason = defaultdict(list)
+    for term, reason in wording.terms.dropped.items():
+        by_reason[reason].append(wording.terms.sources[term])
+    if by_reason:
+        count = counted(len(wording.terms.dropped), "rotation")
+        yield f'<details id="dropped"><summary>No gate is left of {count}</summary>'
+    for reason, sources in by_reason.items():
+        yield f"<p>For each of these, {reason}.</p><ul>"
+        yield from (
+            f"<li>{markup_safe(wording.term(source, with_line=True))}</li>" for source in sources[:_MOST_DROPPED]
+        )
+        yield f"<li>and {len(sources) - _MOST_DROPPED:,} more, which the search finds</li>" * (
+            len(sources) > _MOST_DROPPED
+        )
+        yield "</ul>"
+    yield "</details>" * bool(by_reason)
+
+
+def _waits(schedule: Schedule, wires: Wires) -> Iterator[str]:
+    for q, start, end in longest(wires.waits, _MOST_WAITS):
         when = span(schedule, start) if is_timed(schedule) else f"cycle {start:,}"
         button = f'<button data-wait="{q} {start} {end}">{span(schedule, end - start)}</button>'
         yield f"<tr><td>{button}</td><td>{q}</td><td>{when}</td></tr>"
 
 
-def _data(schedule: Schedule, wires: Wires) -> dict[str, Any]:
+def _data(schedule: Schedule, wires: Wires, wording: Wording) -> dict[str, Any]:
     """Return what page_schedule.js unpacks. All text is an index into `words`, to keep the file small."""
     words: dict[str, int] = {}
-    wording, lines = Wording(schedule), source_lines(schedule)
+    terms, lines = wording.terms, source_lines(schedule, wording.terms.sources)
 
     def word(text: str) -> int:
         return words.setdefault(text, len(words))
@@ -101,11 +124,18 @@ def _data(schedule: Schedule, wires: Wires) -> dict[str, Any]:
             continue
         drawn_as[index] = len(operations)
         kind = "swap" if is_added_swap(op) else "padding" if is_padding(op) else op.gate.kind
-        texts = kind, wording.statement(op, held), wording.caption(op), wording.performed(op)
+        texts = kind, wording.statement(op, held), wording.caption(op), wording.performed(index)
         labels = [word("\n".join(choices)) for choices in wording.labels(op)]
         place = timed.start, timed.duration, op.qubits, held, round(lane, 2)
-        operations.append([*place, labels, *map(word, texts), *source(op.location)])
-    marks = [[*mark[:-1], word(wording.renaming(mark)), *source(mark.location)] for mark in wires.marks]
+        carried = sorted(terms.performed.get(index, ()))
+        operations.append([*place, op.origin, carried, labels, *map(word, texts), *source(op.location)])
+    marks = [
+        [*mark[:4], word(wording.renaming(mark)), word(mark.cause), *source(mark.location)] for mark in wires.marks
+    ]
+    sources = [
+        [word(wording.term(op)), word(factors(op)), word(terms.dropped.get(term, "")), *source(op.location)]
+        for term, op in enumerate(terms.sources)
+    ]
     logicals = range(MIXED, len(schedule.initial_layout))
     return {
         "depth": schedule.depth,
@@ -117,8 +147,10 @@ def _data(schedule: Schedule, wires: Wires) -> dict[str, Any]:
         "crossings": wires.crossings,
         "hasFinalLayout": schedule.keep != OBSERVABLES,
         "isFollowed": wires.is_followed,
-        "criticalPath": [drawn_as[index] for index in critical_path(schedule.operations) if index in drawn_as],
+        "criticalPath": [drawn_as[index] for index in critical_path(schedule) if index in drawn_as],
         "words": list(words),
         "operations": operations,
         "marks": marks,
+        "terms": sources,
+        "renamings": [[renaming.position, renaming.names] for renaming in schedule._provenance.renamings],
     }

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 
+from qir._ir.circuit import Operation
 from qir._ir.errors import Location, QirError
 from qir._ir.schedule import Schedule
 from qir._ir.text_files import read_text
@@ -13,12 +15,13 @@ _SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".gates")
 _LONGEST_LINE = 200
 
 
-def source_lines(schedule: Schedule) -> dict[Location, str]:
-    """Return the text at each place in the circuit's own source.
+def source_lines(schedule: Schedule, others: Iterable[Operation] = ()) -> dict[Location, str]:
+    """Return the text in the circuit's own source at the place of each operation, and of some `others`.
 
     A schedule that was read from JSON has only a file's name. It gets no text if that file is gone or has changed.
     """
     places = {timed.operation.location for timed in schedule.operations}
+    places.update(op.location for op in others)
     places.update(renaming.location for renaming in schedule._provenance.renamings)
     places = {place for place in places if place.file == schedule.name and place.line}
     remembered = schedule._provenance.text

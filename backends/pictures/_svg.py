@@ -9,9 +9,10 @@ from qir._ir.device import Device
 from qir._ir.library import is_added_swap
 from qir._ir.provenance import SPARE
 from qir._ir.schedule import Schedule, TimedOperation
+from qir.backends._critical_path import critical_path
 from qir.backends._labels import counted, logical_names, markup_safe, observable_text, real_time, shortened, title
 from qir.backends._summary import caveat_of, headline, is_timed, span
-from qir.backends._timeline import MIXED, critical_path, lanes, longest, waits
+from qir.backends._timeline import MIXED, lanes, longest
 from qir.backends._wires import Wires
 from qir.backends.pictures._colours import CRITICAL, FAINT, INK, RULE, colour_of
 from qir.backends.pictures._svg_device import device_picture, picture
@@ -24,6 +25,7 @@ _LINE = 16
 _CHARACTER = 6.2
 _SMALL_CHARACTER = 4.4
 _MOST_IN_NOTEBOOK = 5000
+_LONGEST_TOOLTIP = 1000
 _MOST_OBSERVABLES = 5
 _MOST_TERMS = 5
 _LONGEST_OBSERVABLE = 150
@@ -52,7 +54,7 @@ class _Timeline:
         self._schedule, self._wires, self._wording = schedule, Wires(schedule), Wording(schedule)
         self._shown = [i for i, timed in enumerate(schedule.operations) if timed.start <= last]
         self._is_whole = len(self._shown) == len(schedule.operations)
-        self._critical = [i for i in critical_path(schedule.operations) if schedule.operations[i].start <= last]
+        self._critical = [i for i in critical_path(schedule) if schedule.operations[i].start <= last]
         self._lanes = lanes(schedule.operations)
         self._names = [shortened(name, 24) for name in logical_names(schedule)]
         self._name_width = _CHARACTER * max(map(len, self._names), default=0)
@@ -68,7 +70,7 @@ class _Timeline:
         drawn = ((i, schedule.operations[i].operation) for i in self._shown)
         gates = [i for i, op in drawn if op.qubits and not is_added_swap(op)]
         boxes = (self._gate(i, i in on_path) for i in gates if schedule.operations[i].operation.gate.kind != "barrier")
-        remarks = [self._idle_time(), *notes(schedule, self._wires), *_observables(schedule)]
+        remarks = [self._idle_time(), *notes(schedule, self._wires, self._wording), *_observables(schedule)]
         parts = [
             f'<text x="14" y="24" font-size="14" font-weight="600" fill="{INK}">{markup_safe(name)}</text>',
             f'<text x="14" y="42" font-size="12" fill="{FAINT}">{figures}</text>',
@@ -91,14 +93,14 @@ class _Timeline:
         return picture(width, grid.bottom + 40 + _LINE * len(remarks), name, parts)
 
     def _idle_time(self) -> str:
-        schedule, periods = self._schedule, waits(self._schedule)
+        schedule, periods = self._schedule, self._wires.waits
         total = span(schedule, sum(end - start for _, start, end in periods))
         worst = [f"{span(schedule, end - start)} on qubit {q}" for q, start, end in longest(periods, 3)]
         return f"Idle for {total} in all; longest: {', '.join(worst)}." if periods else "No qubit waits between gates."
 
     def _gaps(self) -> Iterator[str]:
         grid = self._grid
-        for q, start, end in waits(self._schedule):
+        for q, start, end in self._wires.waits:
             if end in grid.x:
                 place = f'x="{grid.x[start]}" y="{grid.y[q] - _BOX // 2}" width="{grid.x[end] - grid.x[start]}"'
                 tooltip = f"idle for {span(self._schedule, end - start)}: cycles {start} to {end}"
@@ -122,7 +124,8 @@ class _Timeline:
         timed, held, (left, right) = self._schedule.operations[index], self._wires.held[index], self._grid.span[index]
         op, middle = timed.operation, (left + right) / 2
         width = max(3, right - left - (8 if right - left > 24 else 2))
-        parts = [f"<title>{markup_safe(self._tooltip(timed, held))}</title>"]
+        performed = self._wording.performed(index)
+        parts = [f"<title>{markup_safe(self._tooltip(timed, held, performed))}</title>"]
         for q, logical, labels in zip(op.qubits, held, self._wording.labels(op), strict=True):
             y, colour = self._grid.y[q], colour_of(logical)
             is_hollow = op.gate.is_delay or op.control is not None
@@ -131,16 +134,19 @@ class _Timeline:
             place = f'x="{middle - width / 2:.1f}" y="{y - height // 2}" width="{width}" height="{height}"'
             parts.append(f'<rect {place} rx="{min(4, width // 3)}" {style}/>')
             parts.append(_label(op, labels, middle, y, width, f' fill="{INK}"' if is_hollow else ""))
+        if performed:
+            parts.append(f'<circle cx="{middle}" cy="{self._grid.y[min(op.qubits)] - ROW // 2}" r="2" fill="{INK}"/>')
         if caption := _cut(self._wording.caption(op), int((right - left) / _SMALL_CHARACTER)):
             place = f'x="{middle}" y="{self._grid.y[min(op.qubits)] - _BOX // 2 - 3}"'
             parts.append(f'<text {place} font-size="8" fill="{INK}">{markup_safe(caption)}</text>')
         return f'<g class="gate{" critical" if critical else ""}">{"".join(parts)}</g>'
 
-    def _tooltip(self, timed: TimedOperation, held: list[int]) -> str:
+    def _tooltip(self, timed: TimedOperation, held: list[int], performed: str) -> str:
         op = timed.operation
         source = f", from {op.location}" if op.location.line else ""
-        text = f"{self._wording.statement(op, held)}: cycles {timed.start} to {timed.end}{source}"
-        return "; ".join(filter(None, [text, self._wording.performed(op)]))
+        statement = shortened(self._wording.statement(op, held), _LONGEST_TOOLTIP)
+        text = f"{statement}: cycles {timed.start} to {timed.end}{source}"
+        return "; ".join(filter(None, [text, *performed.split("\n")])).replace(":; ", ": ")
 
     def _critical_band(self) -> Iterator[str]:
         """Highlight the path from behind: each operation on it, and the wire from one to the next."""

@@ -32,10 +32,11 @@ class Grid:
         slot, queued, widths = {}, Counter[tuple[int, int]](), Counter[int]()
         for index, timed in operations.items():
             if not timed.duration:
-                slot[index] = max((queued[timed.start, q] for q in timed.operation.qubits), default=0)
+                first = max((queued[timed.start, q] for q in timed.operation.qubits), default=0)
+                slot[index] = first, first + (_CELL if timed.operation.control else _SLOT)  # A branch needs its label.
                 for q in timed.operation.qubits:
-                    queued[timed.start, q] = slot[index] + 1
-                widths[timed.start] = max(widths[timed.start], _SLOT * (slot[index] + 1))
+                    queued[timed.start, q] = slot[index][1]
+                widths[timed.start] = max(widths[timed.start], slot[index][1])
         times = {0, *(cycle for timed in operations.values() for cycle in (timed.start, timed.end))}
         self.last = max(times)
         marks = Counter((mark.cycle, mark.qubit) for mark in wires.marks if mark.cycle <= self.last)
@@ -46,7 +47,7 @@ class Grid:
         self._lay_out(sorted(times.union(marked)), _CELL / median_low(durations or [1]), widths + marked)
         self._marks_from = {cycle: self.x[cycle] + widths[cycle] for cycle in marked}
         self.span = {
-            index: (self.x[timed.start] + _SLOT * slot[index], self.x[timed.start] + _SLOT * (slot[index] + 1))
+            index: (self.x[timed.start] + slot[index][0], self.x[timed.start] + slot[index][1])
             if index in slot
             else (self.starts[timed.start], self.x[timed.end])
             for index, timed in operations.items()

@@ -49,7 +49,9 @@ def trails(wires: Wires, grid: Grid) -> Iterator[str]:
 def marks(wires: Wires, grid: Grid, wording: Wording) -> Iterator[str]:
     """Yield a diamond for each renaming, with the old name's colour on its left and the new one's on its right."""
     for mark, x in _placed(wires, grid):
-        tooltip = wording.renaming(mark) + (f", by the swap at {mark.location}" if mark.location.line else "")
+        tooltip = wording.renaming(mark) + (
+            f", by the swap at {mark.location}" if mark.location.line else f", {mark.cause}"
+        )
         halves = (
             f'<path d="M{x} {grid.y[mark.qubit] - 7}l{side} 7 {-side} 7" fill="{colour_of(logical)}"/>'
             for logical, side in ((mark.old, -6), (mark.new, 6))

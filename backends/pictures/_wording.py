@@ -2,29 +2,28 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 
-from qir._ir.angles import Symbolic
 from qir._ir.circuit import Control, Operation, element_names
 from qir._ir.conditions import Comparison, Logic
 from qir._ir.device import one_qubit_sites
-from qir._ir.errors import NOWHERE
 from qir._ir.experiment import OBSERVABLES
 from qir._ir.library import is_added_swap
 from qir._ir.provenance import SPARE
 from qir._ir.schedule import Schedule
 from qir.backends._labels import counted, gate_text, logical_names, printable, result_texts, shortened
-from qir.backends._timeline import MIXED, source_of
-from qir.backends._wires import Mark, Wires
+from qir.backends._terms import Terms
+from qir.backends._timeline import MIXED
+from qir.backends._wires import UNTOLD, Mark, Wires
 from qir.backends.qasm._qasm3_conditions import Conditions
 
-_LONGEST_STATEMENT = 1000
+_LONGEST_STATEMENT = 20_000
 _LONGEST_CONDITION = 200
 _MOST_RESULTS = 5
 
 
-def notes(schedule: Schedule, wires: Wires) -> Iterator[str]:
+def notes(schedule: Schedule, wires: Wires, wording: Wording) -> Iterator[str]:
     """Yield a sentence for each way in which this schedule's wires differ from the plain case."""
     if schedule.keep == OBSERVABLES:
         yield "There is no final layout: only the observables say what to read at the end."
@@ -34,10 +33,14 @@ def notes(schedule: Schedule, wires: Wires) -> Iterator[str]:
         yield "Grey gates where two wires cross carry out an added SWAP, with any gates that were merged into it."
     if schedule.basis:
         yield "A native gate may stand for several of the source’s, and shows the line of one of them."
-    if any(mark.location != NOWHERE for mark in wires.marks):
-        yield "◆ A swap in the source needs no gate: two wires take each other’s names."
-    if any(mark.location == NOWHERE for mark in wires.marks):
+    if causes := sorted({mark.cause for mark in wires.marks} - {UNTOLD}):
+        yield f"◆ Two wires take each other’s names, with no gate: {', or '.join(causes)}."
+    if any(mark.cause == UNTOLD for mark in wires.marks):
         yield "◆ Some wires end under other names. The schedule does not say from when, so gates bear the old ones."
+    if wording.has_marked_gates:
+        yield "A dot above a gate: it performs a term or a rotation of the source, or several."
+    if dropped := wording.terms.dropped:
+        yield f"No gate is left of {counted(len(dropped), 'rotation')} of the source; the html page lists the reasons."
     if count := sum(not timed.operation.qubits for timed in schedule.operations):
         yield f"Not drawn: {counted(count, 'operation')} on bits alone. Assignments take no time."
     for text in result_texts(schedule)[:_MOST_RESULTS]:
@@ -51,6 +54,14 @@ class Wording:
         self._bits = [printable(name) for name in element_names(schedule.bit_registers)]
         self._conditions = Conditions(schedule.bit_registers)
         self._has_detours = bool(one_qubit_sites(schedule.device))
+
+    @cached_property
+    def terms(self) -> Terms:
+        return Terms(self._schedule)
+
+    @property
+    def has_marked_gates(self) -> bool:
+        return any(map(self.performed, self.terms.performed))
 
     def name(self, logical: int, physical: int) -> str:
         """Where there is no one logical qubit to name, name the physical one, as OpenQASM does."""
@@ -111,26 +122,32 @@ class Wording:
             return self._condition(op.control, negated=not op.control.body and bool(op.control.otherwise))
         return f"→{self._bits[op.bits[0]]}" if op.bits else ""
 
-    def performed(self, op: Operation) -> str:
-        """Return the source's gate or term that a rewritten operation performs, or ""."""
-        source = source_of(self._schedule, op) if self._schedule.rewritten and op.gate.is_unitary else None
-        if (
-            source is None
-            or (source.gate is op.gate and not op.params)
-            or (self._schedule.basis and not _turns_freely(op))
-        ):
+    def performed(self, index: int) -> str:
+        """Return the source's terms and rotations that an operation performs, one a line, unless it is one itself."""
+        schedule, op = self._schedule, self._schedule.operations[index].operation
+        sources = [self.terms.sources[term] for term in sorted(self.terms.performed.get(index, ()))]
+        is_itself = len(sources) == 1 and sources[0].gate is op.gate and not op.params
+        if not sources or is_itself or not (schedule.rewritten or schedule.basis):
             return ""
+        how = ", with the gates beside it," if schedule.basis else ""
+        if len(sources) == 1:
+            return f"performs{how} {self.term(sources[0])}"
+        listed = (self.term(source, with_line=True) for source in sources)
+        return "\n".join([f"performs{how} these {len(sources)}:", *listed])
+
+    def term(self, source: Operation, with_line: bool = False) -> str:
         text = f"{gate_text(source)} {', '.join(self.name(q, q) for q in source.qubits)}"
-        if len(source.gate.pauli) > 1 and SPARE not in source.qubits:
-            factors = zip(source.gate.pauli.upper(), source.qubits, strict=True)
-            text = f"the term {' '.join(f'{letter}{q}' for letter, q in factors)}: {text}"
-        how = ", with the gates beside it," if self._schedule.basis else ""
-        return shortened(f"performs{how} {text}", _LONGEST_STATEMENT)
+        if with_line and source.location.line:
+            text += f", from line {source.location.line}"
+        is_term = (len(source.qubits) > 1 or source.term) and factors(source)
+        return f"the term {factors(source)}: {text}" if is_term else text
 
     def renaming(self, mark: Mark) -> str:
         return f"{self.name(mark.old, mark.qubit)} is renamed {self.name(mark.new, mark.qubit)}"
 
 
-def _turns_freely(op: Operation) -> bool:
-    """Translation gives a term's origin to the fixed pulses and quarter turns around its rotation as well."""
-    return any(isinstance(angle, Symbolic) or math.remainder(angle, math.pi / 2) for angle in op.params)
+def factors(source: Operation) -> str:
+    """Return the Pauli that a gate turns about, such as `X0 Z2`, or ""."""
+    if not source.gate.pauli or SPARE in source.qubits:
+        return ""
+    return " ".join(f"{letter}{q}" for q, letter in sorted(zip(source.qubits, source.gate.pauli.upper(), strict=True)))

@@ -4,9 +4,14 @@ const timeline = new Timeline(element("timeline"), schedule);
 const details = new Details(schedule);
 // Several operations can share a cycle, so the cursor holds one of them, or a gap, beside its time.
 const cursor = { time: 0, row: -1, item: null };
+// While the details are pinned, the mouse can leave for them without changing them.
+let isPinned = false;
 
 function showCursor() {
+  isPinned &&= cursor.item !== null;
   details.showItem(cursor.item);
+  element("detail").classList.toggle("pinned", isPinned);
+  element("unpin").hidden = !isPinned;
   details.showDevice(cursor.time, timeline.followed);
   setText(element("followed"), timeline.followed === null ? "" : `Following ${schedule.names[timeline.followed]}`);
   const pen = cleared(element("overlay"));
@@ -70,7 +75,8 @@ function stepAcross(direction) {
 function follow() {
   const { row, item, time } = cursor;
   const isOnItem = item && item.kind !== "gap";
-  const logical = isOnItem ? logicalOn(item, row) : schedule.stays[row] ? schedule.occupant(row, time) : SPARE;
+  const own = isOnItem ? logicalOn(item, row) : schedule.stays[row] ? schedule.occupant(row, time) : SPARE;
+  const logical = item?.kind === "swap" || own === MIXED ? schedule.drawnOn(row, time) ?? own : own;
   timeline.followed = logical < 0 || logical === timeline.followed ? null : logical;
   redraw();
 }
@@ -106,14 +112,16 @@ on("pointermove", (event) => {
     pressed.set(event.pointerId, now);
     hasMoved = true;
     redraw();
-  } else if (event.pointerType !== "touch") {
+  } else if (event.pointerType !== "touch" && !isPinned) {
     pointAt(event);
     showCursor();
   }
 });
 on("pointerup", (event) => {
   if (!pressed.delete(event.pointerId) || hasMoved) return;
+  const pinned = isPinned ? cursor.item : null;
   pointAt(event);
+  isPinned = cursor.item !== null && cursor.item.kind !== "gap" && cursor.item !== pinned;
   // A finger cannot hover, so its tap on a gate asks only for the details.
   if (event.pointerType === "touch" && cursor.item && cursor.item.kind !== "gap") redraw();
   else follow();
@@ -126,26 +134,56 @@ on("wheel", (event) => {
   const [right, down] = [event.deltaX * unit, event.deltaY * unit];
   if (event.shiftKey || Math.abs(right) > Math.abs(down)) timeline.move(right || down, 0);
   else timeline.zoomAbout(2 ** (-down / 240), event.offsetX, event.offsetY);
-  pointAt(event);
+  if (!isPinned) pointAt(event);
   redraw();
 });
 
 function bindKeys(target, keys) {
   target.addEventListener("keydown", (event) => {
     if (!Object.hasOwn(keys, event.key) || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (target === document && event.target === element("query")) return;
     event.preventDefault();
     keys[event.key]();
   });
 }
 bindKeys(document, {
   "+": () => zoom(2), "=": () => zoom(2), "-": () => zoom(0.5), 0: () => zoom(0), f: follow, F: follow,
-  Escape: () => { timeline.followed = null; redraw(); },
+  "/": () => element("query").select(),
+  Escape: () => { timeline.followed = null; isPinned = false; redraw(); },
 });
 // Elsewhere the arrows scroll the page.
 bindKeys(timeline.canvas, {
   ArrowLeft: () => stepAlong(-1), ArrowRight: () => stepAlong(1),
   ArrowUp: () => stepAcross(-1), ArrowDown: () => stepAcross(1), Enter: follow,
 });
+
+const search = new Search(schedule);
+let dropped = [];
+function showMatch(direction) {
+  const { matches } = timeline, count = matches.length, present = direction ? matches.indexOf(cursor.item) : -1;
+  const index = present < 0 ? 0 : (present + direction + count) % count, said = [];
+  isPinned = count > 0;
+  if (count) {
+    hold(matches[index].top, matches[index]);
+    said.push(`Gate ${index + 1} of ${count}.`);
+  }
+  if (dropped.length) {
+    const more = dropped.length > 1 ? ` Nor of ${dropped.length - 1} more.` : "";
+    said.push(`No gate is left of ${dropped[0].text}: ${dropped[0].reason}.${more}`);
+  }
+  setText(element("found"), said.join(" ") || (element("query").value.trim() && "Nothing found."));
+  redraw();
+}
+element("query").addEventListener("input", (event) => {
+  ({ gates: timeline.matches, dropped } = search.find(event.target.value));
+  showMatch(0);
+});
+element("query").addEventListener("keydown", (event) => {
+  if (event.key === "Enter") showMatch(event.shiftKey ? -1 : 1);
+});
+element("next").addEventListener("click", () => showMatch(1));
+element("previous").addEventListener("click", () => showMatch(-1));
+element("unpin").addEventListener("click", () => { isPinned = false; redraw(); });
 
 element("zoom-in").addEventListener("click", () => zoom(2));
 element("zoom-out").addEventListener("click", () => zoom(0.5));

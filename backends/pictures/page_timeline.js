@@ -5,6 +5,7 @@ class Timeline extends View {
 
   followed = null;
   showsCriticalPath = true;
+  matches = [];
 
   // In lower rows, a caption moves into its box.
   get hasRoomAbove() { return this.rowHeight >= 30; }
@@ -31,7 +32,9 @@ class Timeline extends View {
       for (const op of visible) this.drawBoxes(pen, op);
       for (const mark of marks.filter(inView)) this.drawMark(pen, mark);
       for (const op of visible) this.drawCaption(pen, op);
+      for (const op of visible) if (op.performs) this.drawDot(pen, op);
     }
+    for (const op of this.matches.filter(inView)) this.drawMatch(pen, op);
     pen.restore();
     this.drawRowLabels(pen);
   }
@@ -179,7 +182,7 @@ class Timeline extends View {
     const height = Math.min(this.rowHeight, 36) * (isInstant ? 0.9 : 0.66);
     op.rows.forEach((row, i) => {
       const [left, right] = this.spanOn(op, row), middle = (left + right) / 2, y = this.y(row);
-      const gap = isInstant ? 0.5 * (right - left) : Math.min(10, 0.2 * (right - left));
+      const gap = isInstant && !isBranch(op) ? 0.5 * (right - left) : Math.min(10, 0.2 * (right - left));
       const width = Math.max(right - left - gap, clamp(this.rowHeight / 30, 0.7, 1.5));
       this.dip(pen, op.logicals[i], 1);
       if (width < 12 || height < 11) {
@@ -220,15 +223,36 @@ class Timeline extends View {
     pen.globalAlpha = 1;
   }
 
+  drawDot(pen, op) {
+    const [left, right] = this.spanOn(op, op.top), height = Math.min(this.rowHeight, 36);
+    pen.fillStyle = this.inks.ink;
+    pen.beginPath();
+    pen.arc((left + right) / 2, this.y(op.top) - (op.end > op.start ? 0.44 : 0.54) * height, height / 14, 0, 7);
+    pen.fill();
+  }
+
+  // A match is framed, however small it is drawn.
+  drawMatch(pen, op) {
+    const height = Math.max(Math.min(this.rowHeight, 36), 6);
+    pen.strokeStyle = this.inks.found;
+    pen.lineWidth = 2;
+    for (const row of op.rows) {
+      const [left, right] = this.spanOn(op, row), width = Math.max(right - left, 6);
+      pen.strokeRect((left + right - width) / 2, this.y(row) - height / 2, width, height);
+    }
+  }
+
   drawCaption(pen, op) {
-    const [left, right] = this.span(op);
+    let [left, right] = this.spanOn(op, op.top);
+    // A branch that takes no time may be a mere bar, and its condition then stands out over it.
+    if (isBranch(op) && op.end === op.start) [left, right] = [(left + right) / 2 - 30, (left + right) / 2 + 30];
     if (!op.caption || !this.hasRoomAbove || right - left < 3.5 * Math.min(op.caption.length, 12)) return;
     const room = Math.floor((right - left) / 3.5);
     const text = op.caption.length > room ? `${op.caption.slice(0, room - 1)}…` : op.caption;
     pen.font = `10px ${Timeline.FONT}`;
     pen.fillStyle = this.inks.ink;
     pen.textAlign = "center";
-    pen.fillText(text, (left + right) / 2, this.y(op.top) - 0.33 * Math.min(this.rowHeight, 36) - 6, right - left);
+    pen.fillText(text, (left + right) / 2, this.y(op.top) - (op.end > op.start ? 0.33 : 0.45) * Math.min(this.rowHeight, 36) - 6, right - left);
   }
 
   thickness(logical) {
@@ -246,7 +270,7 @@ class Timeline extends View {
 // The canvas takes its colours from the style sheet, which knows the theme.
 function inks() {
   const style = getComputedStyle(document.documentElement);
-  const names = ["ink", "faint", "rule", "panel", "critical", "critical-strong"];
+  const names = ["ink", "faint", "rule", "panel", "critical", "critical-strong", "found"];
   return Object.fromEntries(names.map((name) => [name, style.getPropertyValue(`--${name}`).trim()]));
 }
 

@@ -58,11 +58,11 @@ class View {
   spanOn(item, row) {
     const slot = item.slots[item.rows.indexOf(row)];
     if (!slot) return this.span(item);
-    const { place, count, middle, room } = slot;
+    const { place, size, count, middle, room } = slot;
     const width = Math.min(View.WIDEST_SLOT, 0.3 * room * this.scale / Math.max(middle, count - middle));
     const least = this.x(0) - View.MARGIN / 2, most = this.x(this.schedule.depth) + View.MARGIN / 2 - width * count;
     const left = clamp(this.x(item.start) - width * middle, least, most) + width * place;
-    return [left, left + width];
+    return [left, left + width * size];
   }
 
   // The item at a point of a row, or else the gap there.

@@ -21,7 +21,7 @@ from qir.backends._labels import (
     title,
 )
 from qir.backends._summary import caveat_of, figures, headline, is_timed, settings
-from qir.backends._timeline import MIXED, longest, used_qubits, waits
+from qir.backends._timeline import MIXED, longest, used_qubits
 from qir.backends._wires import Wires
 from qir.backends.qasm._qasm3_conditions import Conditions
 
@@ -43,19 +43,19 @@ Column = list[TimedOperation]
 
 
 def emit(schedule: Schedule) -> str:
-    caveat = wrap(caveat_of(schedule), _WIDTH)
-    lines = [title(schedule), settings(schedule), *caveat, "", *_figures(schedule), "", *_layouts(schedule)]
+    caveat, wires = wrap(caveat_of(schedule), _WIDTH), Wires(schedule)
+    lines = [title(schedule), settings(schedule), *caveat, "", *_figures(schedule, wires), "", *_layouts(schedule)]
     lines += _observables(schedule)
     if is_timed(schedule):
-        lines += _idle_periods(schedule)
-    lines += ["", *_table(schedule), *_off_the_table(schedule)]
+        lines += _idle_periods(schedule, wires)
+    lines += ["", *_table(schedule, wires), *_off_the_table(schedule)]
     if len(lines) > _SCREENFUL:  # The summary has scrolled away.
         lines += ["", headline(schedule), *caveat]
     return "\n".join([*lines, ""])
 
 
-def _figures(schedule: Schedule) -> list[str]:
-    rows = figures(schedule)
+def _figures(schedule: Schedule, wires: Wires) -> list[str]:
+    rows = figures(schedule, wires.waits)
     names, values = max(len(row.name) for row in rows), max(len(row.value) for row in rows)
     return [f"{row.name:{names}}  {row.value:{values}}  {row.note and f'({row.note})'}".rstrip() for row in rows]
 
@@ -86,8 +86,8 @@ def _observables(schedule: Schedule) -> list[str]:
     return ["", "Observables, on physical qubits", *lines] if lines else []
 
 
-def _idle_periods(schedule: Schedule) -> list[str]:
-    periods, cycle = waits(schedule), schedule.cycle_ns
+def _idle_periods(schedule: Schedule, wires: Wires) -> list[str]:
+    periods, cycle = wires.waits, schedule.cycle_ns
     heading = "Idle periods"
     if len(periods) > _MOST_IDLE_PERIODS:
         heading += f" (the longest {_MOST_IDLE_PERIODS} of {len(periods):,}; the json format lists all)"
@@ -116,14 +116,13 @@ def _off_the_table(schedule: Schedule) -> list[str]:
     return [*lines, "", *result_texts(schedule)] if schedule.results else lines
 
 
-def _table(schedule: Schedule) -> list[str]:
+def _table(schedule: Schedule, wires: Wires) -> list[str]:
     in_time = sorted((timed for timed in schedule.operations if timed.operation.qubits), key=lambda timed: timed.start)
     if not in_time:
         return ["No operation acts on a qubit." if schedule.operations else "The schedule is empty."]
     columns, packed = _columns(in_time, exact=True), _columns(in_time, exact=False)
-    lines, wires = list(_LEGEND), Wires(schedule)
-    if wires.marks:
-        lines.append("A swap in the source needs no gate: two wires take each other's names.")
+    lines = list(_LEGEND)
+    lines += [f"Two wires take each other's names {cause}." for cause in sorted({mark.cause for mark in wires.marks})]
     if not wires.is_followed:
         lines.append("~: rewriting has mixed the qubits, so that this one need not hold one logical qubit.")
     elif schedule.basis and wires.crossings:
@@ -159,8 +158,7 @@ class _Panels:
     def __init__(self, schedule: Schedule, wires: Wires) -> None:
         self._cycle_ns = schedule.cycle_ns if is_timed(schedule) else None
         self._rows = used_qubits(schedule)
-        self._stays = wires.stays
-        self._held_by = dict(zip(map(id, schedule.operations), wires.held, strict=True))
+        self._wires = wires
         self._busy_until = [0] * schedule.device.num_qubits
         self._names = [shortened(name, _LONGEST_NAME) for name in logical_names(schedule)]
         self._bits = element_names(schedule.bit_registers)
@@ -201,9 +199,8 @@ class _Panels:
     def _row_label(self, q: int, panel: list[tuple[Column, dict[int, str], int]]) -> str:
         """Name what the qubit holds at its first operation in the panel."""
         first = next((timed for column, _, _ in panel for timed in column if q in timed.operation.qubits), None)
-        held = self._held_by[id(first)][first.operation.qubits.index(q)] if first else self._stays[q][0].logical
-        if first and held == MIXED:
-            held = next(stay.logical for stay in self._stays[q] if stay.end >= first.start)
+        stays = self._wires.stays[q]
+        held = self._wires.holds(q, first.start) if first and first.start else stays[0].logical
         return f"{q:>{self._digits}} {'-' if held == SPARE else '~' if held == MIXED else self._names[held]}"
 
     def _cell(self, op: Operation, q: int) -> str:

@@ -54,14 +54,19 @@ class Provenance:
         return tuple(_carried_over(self.written, self.swaps, self.mapped, self.file))
 
     @cached_property
+    def source(self) -> tuple[Operation, ...]:
+        """The `written` operations, on the qubits as the source names them."""
+        return tuple(named(self.written, self.swaps, len(self.written.final_wires))) if self.written else ()
+
+    @cached_property
     def lowered(self) -> tuple[Operation, ...]:
         """What `Operation.origin` refers to, on the qubits as the source names them; nothing if no gate changed."""
         if self.written is None or self.mapped is None:
             return ()
-        return tuple(_named(self.mapped, self.renamings, len(self.written.final_wires)))
+        return tuple(named(self.mapped, self.renamings, len(self.written.final_wires)))
 
 
-def _named(lowered: Version, renamings: Sequence[Renaming], width: int) -> Iterator[Operation]:
+def named(lowered: Version, renamings: Sequence[Renaming], width: int) -> Iterator[Operation]:
     """Yield the operations on the qubits that the source names, which differ from the wires after a swap.
 
     The wires from `width` on are spare qubits that a pass has borrowed.
@@ -81,7 +86,7 @@ def _carried_over(written: Version, swaps: Sequence[Renaming], mapped: Version, 
 
     The latter are not recorded. They show when an operation of the source turns up on another wire.
     """
-    named, waiting = list(_named(written, swaps, len(written.final_wires))), deque(swaps)
+    sources, waiting = list(named(written, swaps, len(written.final_wires))), deque(swaps)
     wire_of, somewhere = list(range(len(mapped.final_wires))), Location(file or "the source")
 
     def exchange(position: int, a: int, b: int, location: Location) -> Renaming:
@@ -97,11 +102,11 @@ def _carried_over(written: Version, swaps: Sequence[Renaming], mapped: Version, 
                 yield exchange(position, name, wire_of.index(wire), somewhere)
 
     for position, earlier in _survivors(written.operations, mapped.operations):
-        op, source = mapped.operations[position], named[earlier]
+        op, source = mapped.operations[position], sources[earlier]
         is_ordered = len(op.qubits) == len(source.qubits) == 1 or (op.gate.is_unitary and not op.gate.is_symmetric)
         tells = op.gate is source.gate and is_ordered
         yield from catch_up(position, earlier, *((source.qubits, op.qubits) if tells else ((), ())))
-    yield from catch_up(len(mapped.operations), len(named), range(len(wire_of)), mapped.final_wires)
+    yield from catch_up(len(mapped.operations), len(sources), range(len(wire_of)), mapped.final_wires)
 
 
 def _survivors(before: Sequence[Operation], after: Sequence[Operation]) -> Iterator[tuple[int, int]]:

@@ -14,7 +14,8 @@ import pytest
 import qir
 from qir._ir.circuit import Gate, Register
 from qir._ir.errors import Location
-from qir.backends._timeline import critical_path, lanes
+from qir.backends._critical_path import critical_path
+from qir.backends._timeline import lanes
 from qir.backends.pictures._colours import colour_of
 from qir.backends.pictures._coordinates import coordinates
 from qir.backends.pictures._dot import ldpg_dot
@@ -117,7 +118,7 @@ def test_only_the_longest_chain_is_marked_as_critical(alignment):
 
 def test_the_critical_path_follows_a_classical_bit_to_another_qubit():
     schedule = compiled("qubit q[2]\nbit c\nh q[0]\nmeasure q[0] -> c\nh q[1]\nif c { x q[1] }")
-    path = [schedule.operations[i].operation for i in critical_path(schedule.operations)]
+    path = [schedule.operations[i].operation for i in critical_path(schedule)]
     assert [op.location.line for op in path] == [3, 4, 6]
 
 

@@ -50,6 +50,9 @@ def assert_wires_are_whole(schedule):
     for row in stays.values():
         times = [0, *(time for stay in row for time in (stay.start, stay.end)), schedule.depth]
         assert all(earlier <= later for earlier, later in pairwise(times))
+    for cycle in range(schedule.depth):
+        names = [stay.logical for row in stays.values() for stay in row if stay.start <= cycle < stay.end]
+        assert all(names.count(logical) <= 1 for logical in range(len(schedule.initial_layout)))
     for format in ("svg", "html", "text"):
         assert "does not say from when" not in qir.emit(schedule, format)
 
@@ -104,9 +107,17 @@ def test_a_swap_that_cancels_against_the_users_gates_is_a_renaming():
     assert_wires_are_whole(schedule)
 
 
+def test_a_rotation_that_is_taken_through_a_swap_is_not_put_on_the_other_qubit():
+    schedule = qir.translate(
+        compiled("qubit q[3]; rz(0.4) q[0]; cx q[1], q[0]; cx q[0], q[1]; cx q[0], q[2]"), "cz,rz,sx,x"
+    )
+    assert [text for op, text in statements(schedule) if op.params == (0.4,)] == ["rz(0.4) $0"]
+
+
 def test_in_native_gates_only_the_rotation_itself_is_said_to_perform_a_term():
     schedule = qir.compile(qir.evolution(MOLECULAR), "line:4", basis="cz,rz,sx,x", effort="fast")
-    said = [(t.operation.name, Wording(schedule).performed(t.operation)) for t in schedule.operations]
+    wording = Wording(schedule)
+    said = [(t.operation.name, wording.performed(i)) for i, t in enumerate(schedule.operations)]
     assert {name for name, text in said if text} == {"rz"}
     assert {re.search("term ([^:]+)", text)[1] for _, text in said if text} == set(re.findall(r"\[(.*)\]", MOLECULAR))
     assert_wires_are_whole(schedule)
