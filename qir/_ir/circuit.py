@@ -94,7 +94,7 @@ class Operation:
     the terms of one region may run in any order. A negative region ~r is the mirror image of region r, as in a second-
     order Trotter step: it has the same serial numbers, and runs them in reverse. In a schedule the qubits are physical,
     and `origin` is the index of the lowered operation that this one carries out (inside a body, the index in that
-    body), or -1 for one that the compiler added.
+    body), or -1 for one that the compiler added, and -2 if that is a pulse of dynamical decoupling.
     """
 
     gate: Gate

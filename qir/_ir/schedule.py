@@ -252,7 +252,8 @@ def as_physical(schedule: Schedule) -> PhysicalCircuit:
         "error_bound",
     )
     return PhysicalCircuit(
-        operations=circuit.operations,
+        # A decoupling pulse that is timed anew is a gate like any other.
+        operations=tuple([attrs.evolve(op, origin=-1) if op.origin < -1 else op for op in circuit.operations]),
         initial_layout=circuit.initial_layout,
         final_layout=circuit.final_layout,
         spare_layout=circuit.spare_layout,

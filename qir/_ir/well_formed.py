@@ -23,7 +23,7 @@ from qir._ir.errors import NOWHERE, Location, QirError
 from qir._ir.library import STANDARD
 from qir._ir.physical import PhysicalCircuit
 from qir._ir.schedule import Schedule, TimedOperation
-from qir._ir.schedule_format import FIGURES, LABELS
+from qir._ir.schedule_format import DECOUPLING_PULSE, FIGURES, LABELS
 
 T = TypeVar("T")
 
@@ -151,7 +151,7 @@ class _Checker:
         gate = op.gate if id(op.gate) in self._gates else self._gate(op.gate)
         qubits, bits = self._indices("qubits", op.qubits, self._qubits), self._indices("bits", op.bits, self._bits)
         params = tuple(map(self.angle, _items("params", op.params))) if op.params is not None else ()
-        where, origin = _a(Location, "location", op.location), whole("origin", op.origin, -1)
+        where, origin = _a(Location, "location", op.location), whole("origin", op.origin, DECOUPLING_PULSE)
         if op.term is not None and [type(part) for part in _items("term", op.term)] != [int, int]:
             raise _expected("term", "None or two whole numbers", op.term)
         if (op.control is None) == (gate.kind in ("if", "while")):
