@@ -26,7 +26,7 @@ if _TYPE_CHECKING:
     from qir._ir.physical import PhysicalCircuit
     from qir._ir.route import Route, RouteBuilder
     from qir._ir.schedule import Schedule, TimedOperation
-    from qir._ir.synthesis import Coupling, FreeRange, Network, Pauli, Synthesiser, SynthesisJob
+    from qir._ir.synthesis import Coupling, FreeRange, GroupedRange, Network, Pauli, Synthesiser, SynthesisJob
     from qir._many.batch import compile_many
     from qir._many.compare import compare
     from qir._many.summary import Summary
@@ -62,7 +62,7 @@ _HOMES = {
     "_ir.job": ("Candidate", "RoutingJob", "Strategy"),
     "_ir.route": ("Route", "RouteBuilder"),
     "_ir.schedule": ("Schedule", "TimedOperation"),
-    "_ir.synthesis": ("Coupling", "FreeRange", "Network", "Pauli", "SynthesisJob", "Synthesiser"),
+    "_ir.synthesis": ("Coupling", "FreeRange", "GroupedRange", "Network", "Pauli", "SynthesisJob", "Synthesiser"),
     "_many.batch": ("compile_many",),
     "_many.compare": ("compare",),
     "_many.summary": ("Summary",),
@@ -91,6 +91,7 @@ __all__ = [
     "FreeRange",
     "Gate",
     "GateCalibration",
+    "GroupedRange",
     "Hamiltonian",
     "Network",
     "Operation",
