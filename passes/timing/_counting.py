@@ -14,6 +14,7 @@ from qir._ir.physical import PhysicalCircuit
 from qir._ir.routed import Placed, Request
 from qir.passes.timing._merging import Merged, cx_depth, merge
 from qir.passes.timing._timetable import Timetable
+from qir.passes.timing._usage import Usage, error_rates
 
 
 def cx_figures(circuit: PhysicalCircuit) -> tuple[int, int]:
@@ -78,6 +79,16 @@ class Cost:
         )
 
     @cached_property
+    def usage(self) -> Usage:
+        return Usage.of(runs_of(self.circuit.operations))
+
+    @cached_property
+    def loss(self) -> float:
+        """An estimate of -log of the chance of success, which needs no translation and no timing."""
+        assert self._latency.calibration
+        return self.usage.loss(self._latency.calibration)
+
+    @cached_property
     def _finished(self) -> PhysicalCircuit:
         translation = self._request.translation
         return translation.run(self.circuit, self._request) if translation else self.circuit
@@ -89,4 +100,16 @@ class Cost:
 
 def best(costs: Sequence[Cost]) -> Cost:
     """Return the best of several results for one request; among equals, the first."""
-    return costs[0] if len(costs) == 1 else min(costs, key=lambda cost: cost.key)
+    close = contenders(costs)
+    return close[0] if len(close) == 1 else min(close, key=lambda cost: (cost.loss, cost.key))
+
+
+def contenders(costs: Sequence[Cost]) -> list[Cost]:
+    """Return the best result by the objective's figures; or where it leaves error rates a leeway, all within that."""
+    if len(costs) == 1:
+        return [*costs]
+    first = min(costs, key=lambda cost: cost.key)
+    leeway = OBJECTIVE[first._request.objective].leeway
+    if leeway is None or not error_rates(first._latency, first._request.objective):
+        return [first]
+    return [cost for cost in costs if cost.cx_figures[0] <= (1 + leeway) * first.cx_figures[0]]

@@ -30,7 +30,7 @@ def priced(job: RoutingJob, chip: Chip) -> tuple[Chip, Losses]:
     """Price each edge by the loss of a CX there, with a pulse on either side, and each path by its edges."""
     calibration = Calibration(job.device)
     pulse = {site: calibration.pulse(site).loss for site in job.sites}
-    loss = np.array([calibration.entangler((a, b)).loss + pulse[a] + pulse[b] for a, b in job.edges] or [0.0])
+    loss = np.array([calibration.cx(edge).loss for edge in job.edges] or [0.0])
     typical = max(float(np.median(loss)), float(loss.mean()) / 1000, 1e-9)
     prices = np.clip(np.rint(loss * _UNIT / typical), 1, _DEAREST_EDGE)[: len(job.edges)]
     a, b = np.searchsorted(job.sites, np.array(job.edges, np.int64).reshape(-1, 2)).T

@@ -55,6 +55,7 @@ class Calibration:
             typical = self._typical[gate.name, len(gate.qubits)]
             ns = typical.ns if gate.duration_ns is None else gate.duration_ns
             self._exact[gate.name, gate.qubits] = Cost(ns, typical.loss if gate.error is None else _loss(gate.error))
+        self._cx: dict[tuple[int, ...], Cost] = {}
         self._entanglers = self._natives(ENTANGLERS, 2)
         self._pulse = self._natives(PULSES, 1)[0]
         self.has_durations = any(gate.duration_ns is not None for gate in device.gates)
@@ -84,6 +85,13 @@ class Calibration:
         """Return the cost of the edge's own two-qubit gate: a chip may have `cx` on some and `ecr` on others."""
         here = self._working_on.get(frozenset(edge), ())
         return self.native(next((name for name in self._entanglers if name in here), self._entanglers[0]), edge)
+
+    def cx(self, edge: tuple[int, ...]) -> Cost:
+        """Return the cost of one CX in a long circuit: the edge's own gate, and a pulse on each qubit."""
+        if edge not in self._cx:
+            (ns, loss), a, b = self.entangler(edge), self.pulse(edge[0]), self.pulse(edge[1])
+            self._cx[edge] = Cost(ns + max(a.ns, b.ns), loss + a.loss + b.loss)
+        return self._cx[edge]
 
     def cost(self, op: Operation, cx: int | None = None) -> Cost:
         """Return the cost of an operation on physical qubits; `cx` is what is left of a SWAP after merging."""

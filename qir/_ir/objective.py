@@ -17,11 +17,17 @@ class Objective(NamedTuple):
 
     name: str
     figures: tuple[Literal["swaps", "cx", "depth", "duration", "loss"], ...]
+    # On a device with error rates, the likeliest to succeed wins among results with at most this share more CX.
+    leeway: float | None = None
 
     @property
     def is_timed(self) -> bool:
         """Whether it matters first when gates run, and not only how many there are."""
         return self.figures[0] in ("duration", "loss")
+
+    @property
+    def minds_errors(self) -> bool:
+        return self.leeway is not None or "loss" in self.figures
 
     @property
     def foremost(self) -> Objective:
@@ -34,7 +40,7 @@ class Objective(NamedTuple):
         return tuple(measure[figure]() for figure in self.figures)
 
 
-FEWEST_CX = Objective("cx", ("cx", "depth"))
+FEWEST_CX = Objective("cx", ("cx", "depth"), leeway=0.1)
 FEWEST_SWAPS = Objective("swaps", ("swaps", "cx", "depth"))
 LEAST_DEPTH = Objective("depth", ("duration", "cx"))
 BEST_FIDELITY = Objective("fidelity", ("loss", "cx"))

@@ -7,19 +7,15 @@ each cycle as soon as it can: that is where a wrong turn shows.
 
 from __future__ import annotations
 
-import heapq
-from collections.abc import Iterator, Sequence
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
+from qir._ir.growth_order import cycles_first
 from qir.plugins._search.layout.matching import shortest_cycle
 from qir.plugins._search.layout.placement import distinct_pairs
 from qir.plugins._search.problem import Problem, Stream
 from qir.plugins._search.tuning import stretching as tuning
-
-_Meetings = list[dict[int, int]]  # [qubit][partner] how many gates they share
 
 
 class _Pair(NamedTuple):
@@ -39,11 +35,11 @@ def stretched_fits(problem: Problem) -> list[np.ndarray]:
     left_over = _left_over(problem, ranked)
     if not left_over:
         return []
-    meetings: _Meetings = [{} for _ in range(problem.qubits)]
+    meetings: dict[int, dict[int, int]] = {qubit: {} for qubit in range(problem.qubits)}
     for a, b, shared in ranked:
         meetings[a][b] = meetings[b][a] = shared
     growth = _Growth(problem, sum(pair.gates for pair in left_over) / len(left_over))
-    for qubit, beside in _order(meetings, [pair.a for pair in left_over + ranked[::-1]]):
+    for qubit, beside in cycles_first(meetings, [pair.a for pair in left_over + ranked[::-1]]):
         if growth.add(qubit, beside, meetings[qubit]) > tuning.MOST_DETOURS_PER_GATE * len(problem.ends):
             return []
     return [problem.filled(layout) for layout in growth.best(tuning.FINALISTS[problem.effort])]
@@ -67,48 +63,6 @@ def _left_over(problem: Problem, ranked: list[_Pair]) -> list[_Pair]:
         if allowed < 0:
             return []
     return sorted(cycles, key=cycles.__getitem__) or ranked[-1:]
-
-
-def _order(meetings: _Meetings, roots: Sequence[int]) -> Iterator[tuple[int, int]]:
-    """Yield each qubit with the partner that it is placed beside, or with itself if it is the first of its component.
-
-    They follow a spanning tree of the busiest pairs, always to the pair outside it that is nearest to being placed.
-    """
-    placed: set[int] = set()
-    for root in (root for root in roots if root not in placed):
-        parent = _spanning_tree(meetings, root)
-        closing = [(a, b) for a in parent for b in meetings[a] if a < b and parent[a] != b and parent[b] != a]
-        way = [root]
-        while way:
-            placed.update(way)
-            yield from ((qubit, parent[qubit]) for qubit in way)
-            closing = [pair for pair in closing if not placed.issuperset(pair)]
-            way = min((_way_to(goal, parent, placed) for goal in closing or [tuple(parent)]), key=len)
-
-
-def _spanning_tree(meetings: _Meetings, root: int) -> dict[int, int]:
-    """Return each qubit's parent, by Prim's method. Among equal pairs those nearer the root go first."""
-    parent, turn = dict[int, int](), count()
-    heap = [(0, next(turn), root, root)]
-    while heap:
-        *_, qubit, above = heapq.heappop(heap)
-        if qubit not in parent:
-            parent[qubit] = above
-            for partner, gates in meetings[qubit].items():
-                heapq.heappush(heap, (-gates, next(turn), partner, qubit))
-    return parent
-
-
-def _way_to(goal: Sequence[int], parent: dict[int, int], placed: set[int]) -> list[int]:
-    """Return the qubits of the goal and their ancestors that are not placed, parents first."""
-    found: dict[int, None] = {}
-    for qubit in goal:
-        branch = []
-        while qubit not in placed and qubit not in found:
-            branch.append(qubit)
-            qubit = parent[qubit]
-        found |= dict.fromkeys(branch[::-1])
-    return list(found)
 
 
 class _Growth:
