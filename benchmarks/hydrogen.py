@@ -1,7 +1,8 @@
 """The Hamiltonian of a chain of hydrogen atoms, from first principles: python benchmarks/hydrogen.py ATOMS [SPACING].
 
 STO-3G orbitals, restricted Hartree-Fock, then the Jordan-Wigner mapping. Qubits 2p and 2p + 1 are orbital p with its
-spin up and down. The terms are sorted as OpenFermion prints them, and the energies are in hartree.
+spin up and down. The terms are sorted as OpenFermion prints them, and the energies are in hartree. With --fcidump the
+integrals are written instead, before any mapping.
 """
 
 from __future__ import annotations
@@ -63,19 +64,36 @@ def lowering(mode: int, modes: int) -> SparsePauliOp:
     return SparsePauliOp.from_sparse_list(halves, modes)
 
 
-def chain(atoms: int, spacing: float = 1.0) -> str:
-    """Return the Hamiltonian of an even number of atoms, `spacing` ångström apart, as OpenFermion's text."""
-    nuclei, modes = np.arange(atoms) * spacing / BOHR, 2 * atoms
+def molecule(atoms: int, spacing: float = 1.0) -> tuple[float, np.ndarray, np.ndarray]:
+    """Return the nuclei's repulsion, and the one- and two-electron integrals over the Hartree-Fock orbitals."""
+    nuclei = np.arange(atoms) * spacing / BOHR
     overlap, core, repulsion = integrals(nuclei)
     orbitals = hartree_fock_orbitals(overlap, core, repulsion)
-    core, repulsion = in_basis(core, orbitals), in_basis(repulsion, orbitals)
+    return sum(1 / (b - a) for a, b in combinations(nuclei, 2)), in_basis(core, orbitals), in_basis(repulsion, orbitals)
+
+
+def fcidump(atoms: int, spacing: float = 1.0) -> str:
+    """Return the integrals of an even number of atoms, `spacing` ångström apart, as an FCIDUMP file's text."""
+    constant, core, repulsion = molecule(atoms, spacing)
+    pairs = [(p, q) for p in range(atoms) for q in range(p + 1)]
+    rows = [(repulsion[one + other], *one, *other) for i, one in enumerate(pairs) for other in pairs[: i + 1]]
+    rows += [*((core[pair], *pair, -1, -1) for pair in pairs), (constant, -1, -1, -1, -1)]
+    lines = [f"{w:17.12f}" + "".join(f"{p + 1:4}" for p in orbitals) for w, *orbitals in rows if abs(w) > NEGLIGIBLE]
+    return "\n".join(
+        [f" &FCI NORB={atoms},NELEC={atoms},MS2=0,", f"  ORBSYM={'1,' * atoms}", "  ISYM=1,", " &END", *lines]
+    )
+
+
+def chain(atoms: int, spacing: float = 1.0) -> str:
+    """Return the Hamiltonian of the same atoms as OpenFermion's text."""
+    (constant, core, repulsion), modes = molecule(atoms, spacing), 2 * atoms
     core -= np.einsum("prrq", repulsion) / 2  # From writing the repulsion as a product of two hops.
     down = [lowering(mode, modes) for mode in range(modes)]
     hops = {
         (p, q): SparsePauliOp.sum([down[2 * p + spin].adjoint().dot(down[2 * q + spin]) for spin in (0, 1)])
         for p, q in product(range(atoms), repeat=2)
     }
-    parts = [SparsePauliOp("I" * modes, sum(1 / (b - a) for a, b in combinations(nuclei, 2)))]
+    parts = [SparsePauliOp("I" * modes, constant)]
     for pair, hop in hops.items():
         field = SparsePauliOp.sum([other * (repulsion[pair + rest] / 2) for rest, other in hops.items()])
         parts += [hop * core[pair], hop.dot(field.simplify(0))]
@@ -89,7 +107,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("atoms", type=int, choices=range(2, 17, 2))
     parser.add_argument("spacing", type=float, nargs="?", default=1.0, help="in ångström")
+    parser.add_argument("--fcidump", action="store_true")
     arguments = parser.parse_args()
+    if arguments.fcidump:
+        return print(fcidump(arguments.atoms, arguments.spacing))
     print(f"# {arguments.atoms} hydrogen atoms in a line, {arguments.spacing} ångström apart: STO-3G, Jordan-Wigner.")
     print(f"# In hartree. Made by: python benchmarks/hydrogen.py {arguments.atoms} {arguments.spacing}")
     print(chain(arguments.atoms, arguments.spacing))

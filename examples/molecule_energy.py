@@ -8,7 +8,6 @@ Needs `pip install 'qir-scheduler[qiskit]'`.
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -17,17 +16,16 @@ from scipy.linalg import toeplitz
 
 import qir
 
-HAMILTONIAN = Path(__file__).with_name("h4.txt")
-QUBITS, ELECTRONS = 8, 4
+INTEGRALS = Path(__file__).with_name("h4.fcidump")  # Made by: python benchmarks/hydrogen.py 4 --fcidump
 TIME_STEP = 0.125
 STEPS_BETWEEN_SAMPLES, SAMPLES = 4, 24
 FAINT = 1e-3  # A frequency with less of the signal's weight than this is taken for noise.
 
 
-def overlaps(schedule: qir.Schedule) -> np.ndarray:
+def overlaps(schedule: qir.Schedule, hartree_fock: tuple[int, ...]) -> np.ndarray:
     """Return the Hartree-Fock state's overlap with itself after each stretch of steps."""
     stretch = np.linalg.matrix_power(Operator(qir.to_qiskit(schedule)).data, STEPS_BETWEEN_SAMPLES)
-    filled = sum(1 << physical for physical in schedule.initial_layout[:ELECTRONS])
+    filled = sum(1 << schedule.initial_layout[qubit] for qubit in hartree_fock)
     states = [np.eye(len(stretch))[filled]]
     for _ in range(SAMPLES):
         states.append(stretch @ states[-1])
@@ -43,24 +41,19 @@ def lowest_energy(signal: np.ndarray, interval: float) -> float:
     return float(min(-np.angle(np.linalg.eigvals(basis.conj().T @ shifted @ basis)) / interval))
 
 
-def exact_matrix() -> np.ndarray:
-    """Read the file again without qir, so that the check shares nothing with the compiler."""
-    rows = re.findall(r"(\S+) \[(.*)\]", HAMILTONIAN.read_text("utf-8"))
-    terms = [(re.sub(r"[\d ]", "", text), [*map(int, re.findall(r"\d+", text))], float(w)) for w, text in rows]
-    return SparsePauliOp.from_sparse_list(terms, QUBITS).to_matrix()
-
-
 def main() -> None:
-    step = qir.evolution(HAMILTONIAN, time=TIME_STEP, order=2)
+    molecule = qir.hamiltonian(INTEGRALS)
+    step = qir.evolution(molecule, time=TIME_STEP, order=2)
     # With every qubit back in its place at the end, the step can follow itself.
-    schedule = qir.compile(step, f"line:{QUBITS}", restore_layout=True, effort="fast")
+    schedule = qir.compile(step, f"line:{molecule.num_qubits}", restore_layout=True, effort="fast")
     qir.verify(step, schedule)
-    print(f"One second-order step on a line of {QUBITS} qubits: {schedule.cx_count} CX")
+    print(f"One second-order step on a line of {molecule.num_qubits} qubits: {schedule.cx_count} CX")
 
-    matrix, hartree_fock = exact_matrix(), 2**ELECTRONS - 1
+    matrix = SparsePauliOp.from_sparse_list(molecule.to_sparse_list(), molecule.num_qubits).to_matrix()
+    hartree_fock = sum(1 << qubit for qubit in molecule.hartree_fock)
     energies = {
         "Hartree-Fock": matrix[hartree_fock, hartree_fock].real,
-        "compiled": lowest_energy(overlaps(schedule), TIME_STEP * STEPS_BETWEEN_SAMPLES),
+        "compiled": lowest_energy(overlaps(schedule, molecule.hartree_fock), TIME_STEP * STEPS_BETWEEN_SAMPLES),
         "exact": np.linalg.eigvalsh(matrix)[0],
     }
     for name, energy in energies.items():

@@ -13,6 +13,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import atheris
@@ -23,7 +24,8 @@ LOADERS = {
     "schedule": ("qir.grammar.schedules._read", "parse_schedule"),
 }
 LANGUAGES = ("gates", "qasm2", "qasm3")
-TARGETS = (*LANGUAGES, *LOADERS, "hamiltonian")
+HAMILTONIANS = ("hamiltonian", "fermions", "fcidump")
+TARGETS = (*LANGUAGES, *LOADERS, *HAMILTONIANS, "hdf5")
 LIBRARIES = {"gates": "gate included a { h a }\n", "qasm": "gate included a { h a; }\n"}
 # A program within the real limit may take a minute, which would leave no time for other inputs.
 OPERATIONS = 3000
@@ -72,6 +74,7 @@ def loader(target: str) -> Callable[[bytes], None]:
 
 
 def hamiltonian_reader() -> Callable[[bytes], None]:
+    importlib.import_module("qir.grammar.hamiltonians._fermions").MOST_PRODUCTS = OPERATIONS
     from qir._evolution import Trotter
     from qir._ir.text_files import decode
     from qir.grammar.hamiltonians._read import is_hamiltonian, parse_hamiltonian
@@ -79,8 +82,27 @@ def hamiltonian_reader() -> Callable[[bytes], None]:
     def read(data: bytes) -> None:
         text = decode(data, "input")
         is_hamiltonian(text)
-        circuit = Trotter(order=2).circuit(parse_hamiltonian(text, "input"))
+        hamiltonian = parse_hamiltonian(text, "input")
+        circuit = Trotter(order=2, start=hamiltonian.hartree_fock).circuit(hamiltonian)
         check_operations(circuit.operations, circuit.num_qubits, 0)
+
+    return read
+
+
+def hdf5_reader(folder: Path) -> Callable[[bytes], None]:
+    """The bytes are h5py's to read. Here the first line is the key asked for, and each other a key and its value."""
+    import h5py
+
+    from qir._hamiltonian import hamiltonian
+
+    def read(data: bytes) -> None:
+        wanted, *entries = data.split(b"\n")
+        with h5py.File(folder / "input.hdf5", "w") as file:
+            for key, _, value in (entry.partition(b" ") for entry in entries):
+                with suppress(OSError, RuntimeError, TypeError, ValueError, OverflowError):
+                    is_link = value.startswith(b"/")
+                    file[key] = h5py.SoftLink(value.decode()) if is_link else int(value) if value.isdigit() else value
+        hamiltonian(folder / "input.hdf5", wanted.decode(errors="replace") or None)
 
     return read
 
@@ -140,8 +162,10 @@ def main() -> None:
     with atheris.instrument_imports(include=["qir"]):
         from qir._ir.errors import QirError
 
-        if target == "hamiltonian":
+        if target in HAMILTONIANS:
             read = hamiltonian_reader()
+        elif target == "hdf5":
+            read = hdf5_reader(folder)
         else:
             read = circuit_reader(target, folder) if target in LANGUAGES else loader(target)
     words = vocabulary(target)

@@ -125,6 +125,8 @@ class Trotter:
             if self.layered:  # Each diagonal term keeps the particles alone, and may join its own pair's block.
                 return layers([[term] for term in found.pop(((), 0), [])] + list(found.values())), LAYERS
             return (list(found.values()), FIXED) if self.keep_order else (in_good_order(found), FIXED)
+        if self.keep_order and hamiltonian._as_written:
+            terms = [term for term in hamiltonian._as_written if term.qubits]
         alone = [[term] for term in terms]
         if self.layered:
             alone = layers(alone)

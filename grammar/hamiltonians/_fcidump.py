@@ -70,9 +70,9 @@ def read_fcidump(lines: Sequence[str], first: int, terms: TermSum) -> None:
         raise QirError("the file seems cut short: it has no one-electron integrals and no constant", whole)
     if not integrals.constant:
         warn(whole, "there is no line for the constant, which comes last; the file may be cut short")
-    if tiny := sum(0 < abs(value) < _NOISE for value, _ in integrals.two_body.values()):
-        share = f"{tiny / len(integrals.two_body):.0%} of the integrals are below {_NOISE}"
-        warn(whole, f"{share}, and cost gates like any other; if they are rounding, compile with a tolerance")
+    if tiny := next((place for value, place in integrals.two_body.values() if 0 < abs(value) < _NOISE), None):
+        cost = f"integrals below {_NOISE}, such as this one, cost as many gates as any other"
+        warn(tiny, f"{cost}; if they are rounding, compile with a tolerance")
     add_integrals(integrals, terms.fermions)
     if header.electrons:
         terms.fermions.filled = filled_modes(integrals, header.orbitals, header.electrons, header.is_sorted_by_symmetry)

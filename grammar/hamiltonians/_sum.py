@@ -49,7 +49,8 @@ class TermSum:
         self._terms: dict[_Pauli, Term] = {}
         self._varying: dict[_Pauli, dict[Unknown, complex]] = {}
         self._parameters: list[str] = []
-        self._count = self._factors = self._label_width = 0
+        self._written: list[Term] = []
+        self._factors = self._label_width = 0
 
     def widen(self, num_qubits: int, place: Location = NOWHERE) -> None:
         if num_qubits > MOST_QUBITS:
@@ -83,15 +84,15 @@ class TermSum:
         self._add(weight, tuple([q for q, _ in acting]), "".join([letter for _, letter in acting]), location)
 
     def check_room(self, terms: int, paulis: int) -> None:
-        if self._count + terms > MOST_TERMS or self._factors + paulis > MOST_FACTORS:
+        if len(self._written) + terms > MOST_TERMS or self._factors + paulis > MOST_FACTORS:
             raise QirError(f"a Hamiltonian may have {MOST_TERMS:,} terms, with {MOST_FACTORS:,} Paulis in all")
 
     def _add(self, weight: Weight, qubits: tuple[int, ...], letters: str, location: Location) -> None:
         self.check_room(1, len(qubits))
-        self._count += 1
         self._factors += len(qubits)
         if len(qubits) > WIDEST_ROTATION:
             raise QirError(f"this term acts on more qubits than the limit of {WIDEST_ROTATION:,}")
+        self._written.append(Term(weight, qubits, letters, location))
         if isinstance(weight, Varying):
             parts = self._varying.setdefault((qubits, letters), {})
             parts[weight.unknown] = parts.get(weight.unknown, 0) + weight.factor
@@ -119,7 +120,17 @@ class TermSum:
             parameters=merged_parameters(self._parameters),
             is_fermionic=bool(fermions.modes),
             hartree_fock=fermions.hartree_fock(),
+            as_written=tuple(self._as_written()) if len(self._written) > len(self._terms) else (),
         )
+
+    def _as_written(self) -> Iterator[Term]:
+        """The imaginary parts are known to cancel."""
+        for term in () if self.fermions.modes else self._written:
+            weight = term.coefficient
+            if not isinstance(weight, Varying):
+                yield from [term._replace(coefficient=weight.real)] if weight.real else ()
+            elif weight.factor.real:
+                yield term._replace(coefficient=combined(0.0, {weight.unknown: weight.factor.real}))
 
     def _map_fermions(self) -> None:
         if mixed := next((term for term in self._terms.values() if term.qubits), None):

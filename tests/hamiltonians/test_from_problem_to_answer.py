@@ -27,6 +27,8 @@ def trotter_error(monkeypatch):
 def test_the_molecules_energy_is_within_chemical_accuracy(capsys):
     runpy.run_path(str(ROOT / "examples" / "molecule_energy.py"), run_name="__main__")
     mean_field, compiled, exact = map(float, re.findall(r"(\S+) hartree", capsys.readouterr().out))
+    # PySCF's energies for the same atoms and basis.
+    assert (mean_field, exact) == pytest.approx((-2.098546, -2.166387), abs=1e-5)
     assert abs(compiled - exact) < CHEMICAL_ACCURACY < mean_field - exact
 
 

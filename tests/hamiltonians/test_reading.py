@@ -34,6 +34,7 @@ TEXTS = {
     "column of qubits": 'paulis,qubits,weight\nXZ,"[0, 2]",0.5\nY,1,-0.25\n,,1.5\n',
     "label, then number": "ZIX\n(0.5+0j)\nIYI\n(-0.25+0j)\n\nIII\n1.5",
     "pennylane": "0.5 * (X(0) @ Z(2)) + -0.25 * Y(1) + 1 * I() + 0.5 * I([0, 1])",
+    "pennylane's scaled factor": "(0.5 * X(0)) @ Z(2) + -0.25 * Y(1) + 1.5 * I(0)",
     "pennylane's long sum": "(\n    0.5 * (X(0) @ Z(2))\n  + -0.25 * Y(1)\n  + 1.5 * I\n)",
     "qiskit": "SparsePauliOp(['ZIX', 'IYI', 'III'],\n      coeffs=[ 0.5 +0.j, -2.5e-01+0.e+00j,\n  1.5 +0.j])",
     "spaces in calls": "0.5 X(0) Z(2) - 0.25 Y( 1 ) + 1.5 I",
@@ -208,7 +209,8 @@ def test_the_limits_are_held(monkeypatch, limit):
 
 def test_no_circuit_or_device_is_taken_for_a_hamiltonian():
     seeds = (Path(__file__).parents[2] / "fuzz" / "seeds").glob("*/*")
-    assert {seed.parent.name for seed in seeds if is_hamiltonian(seed.read_text("utf-8"))} == {"hamiltonian"}
+    found = {seed.parent.name for seed in seeds if is_hamiltonian(seed.read_text("utf-8"))}
+    assert found == {"hamiltonian", "fermions", "fcidump"}
 
 
 def test_a_stored_hamiltonian_means_what_it_did():
