@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from qir._ir.circuit import BARRIER, Operation, on_qubits
 from qir._ir.library import is_added_swap
-from qir._ir.physical import BINDING, RELEASE, ROUTING, TRANSLATION
+from qir._ir.physical import BINDING, DECOUPLING, RELEASE, ROUTING, TRANSLATION
 from qir._ir.provenance import Version
 from qir._ir.schedule import Schedule, TimedOperation
 from qir.backends._timeline import occupants, source_of
@@ -80,7 +80,7 @@ def _places(op: Operation, source: Operation | None) -> dict[int, int]:
 def before_translation(schedule: Schedule) -> tuple[str, Sequence[Operation] | None]:
     """Return the proof of the last step that placed the gates, and its result if that has been translated since."""
     history, is_translated = list(schedule._history), False
-    while history and history[-1].proof in (TRANSLATION, BINDING, RELEASE):
+    while history and history[-1].proof in (TRANSLATION, BINDING, RELEASE, DECOUPLING):
         is_translated |= history.pop().proof == TRANSLATION
     if not history:
         return TRANSLATION if is_translated else ROUTING, None

@@ -18,6 +18,7 @@ from qir._ir.device import Device
 from qir._ir.errors import QirError
 from qir._ir.library import LIBRARY_NAMES
 from qir._ir.schedule import Schedule
+from qir.backends._timeline import is_padding
 from qir.plugins.qiskit._devices import device_from_qiskit, target_of
 from qir.plugins.qiskit._schedules import CircuitWriter
 
@@ -33,7 +34,7 @@ def native_circuit(schedule: Schedule, backend: Any) -> QuantumCircuit:
     target = target_of(backend)
     chip, operations = device_from_qiskit(target), [timed.operation for timed in schedule.operations]
     _check_fit(schedule.device, operations, chip)
-    is_padded = any(op.gate.is_delay and op.origin < 0 for op in operations)
+    is_padded = any(map(is_padding, operations))
     foreign = _first_foreign(operations, target)
     if is_padded and foreign:
         message = f"the delays are timed for {foreign.name} on qubits {list(foreign.qubits)}, which the backend lacks"
