@@ -11,7 +11,7 @@ from qir._algebra.kak import synthesised
 from qir._ir.angles import Angle, Symbolic, total
 from qir._ir.circuit import DELAY_DT, Gate, Operation, definition, element_names
 from qir._ir.errors import QirError
-from qir._ir.library import BRAKET_NAMES
+from qir._ir.library import BRAKET_NAMES, BY_NAME
 from qir._ir.schedule import Schedule
 from qir.backends._formulas import exact, infix
 from qir.backends.qasm._names import Names
@@ -19,11 +19,11 @@ from qir.backends.qasm._qasm3 import RESERVED
 from qir.backends.qasm._results import asked_results, observable_lines, result_lines, sample_lines
 from qir.backends.qasm._writer import along_the_edge, opening_comment
 
-_SAME_NAMES = "h x y z s t rx ry rz prx cy cz ecr swap iswap".split()  # noqa: SIM905
+_SAME_NAMES = "h x y z s t rx ry rz prx cy cz ecr swap iswap gpi gpi2 ms".split()  # noqa: SIM905
 _NAMES = {name: name for name in _SAME_NAMES} | {ours: theirs for theirs, ours in BRAKET_NAMES.items()} | {"u3": "U"}
 _REGISTER = "b"
 # The SDK refuses a parameter called b or q, or after a word of OpenPulse.
-_TAKEN = RESERVED.union(_NAMES.values(), [_REGISTER, "q", "waveform", "port", "frame"])
+_TAKEN = RESERVED.union(_NAMES.values(), [_REGISTER, "xy", "q", "waveform", "port", "frame"])
 _TRY_QASM3 = "the qasm3 format can say this"
 
 
@@ -35,7 +35,7 @@ class _Braket:
     def __init__(self, schedule: Schedule) -> None:
         self._schedule = schedule
         self._inputs = Names(_TAKEN, "[A-Za-z_][A-Za-z0-9_]*").claim_parameters(schedule.parameters)
-        self._qubits = [f"${q}" for q in range(schedule.device.num_qubits)]
+        self._qubits = [f"${q}" for q in schedule.device.labels or range(schedule.device.num_qubits)]
         self._phases: list[Angle] = [schedule.global_phase]
         self._measured: dict[int, Operation] = {}
         self._used: set[int] = set()
@@ -46,6 +46,8 @@ class _Braket:
         measurements = self._in_order_of_bits()
         bits, phase = element_names(schedule.bit_registers), total(self._phases)
         notes = [f"renamed: {old} is now {new}" for old, new in self._inputs.items() if old != new]
+        if labels := schedule.device.labels:
+            notes.append(f"The physical qubits from 0 up have the chip's numbers {list(labels)}.")
         asked = len(asked_results(schedule))
         for i, op in enumerate(measurements):
             holder = f"result {asked + i}, in which -1 stands for 1," if asked else f"{_REGISTER}[{i}]"
@@ -90,6 +92,8 @@ class _Braket:
         gate = op.gate
         if gate.kind == "gphase":
             self._phases += op.params
+        elif gate is BY_NAME.xx_plus_yy and op.params[1] == 0:
+            yield f"xy({self._angle(-op.params[0])}) {', '.join([self._qubits[q] for q in op.qubits])};"
         elif gate.is_standard and gate.name in _NAMES:
             angles = f"({', '.join(map(self._angle, op.params))})" if op.params else ""
             yield f"{_NAMES[gate.name]}{angles} {', '.join([self._qubits[q] for q in op.qubits])};"

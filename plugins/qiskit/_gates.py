@@ -7,17 +7,16 @@ from typing import Any
 
 import numpy as np
 from qiskit.circuit import Gate as QiskitGate
-from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
-from qiskit.transpiler.passes import HighLevelSynthesis
 
 from qir._algebra.matrices import AXIS_MASKS, commuting_axes, with_qubits_exchanged
 from qir._ir.circuit import Gate
 from qir._ir.library import LIBRARY_NAMES, STANDARD
+from qir.plugins.qiskit._vendor_gates import VENDOR_CLASSES
 
 GATE_CLASSES = {name: gate.base_class for name, gate in get_standard_gate_name_mapping().items()}
-GATE_CLASSES |= {ours: GATE_CLASSES[theirs] for theirs, ours in LIBRARY_NAMES.items()}
+GATE_CLASSES |= {ours: GATE_CLASSES[theirs] for theirs, ours in LIBRARY_NAMES.items()} | VENDOR_CLASSES
 AXIS_NAMES = {mask: name for name, mask in AXIS_MASKS.items()}
 
 
@@ -25,18 +24,6 @@ def library_gate(operation: Any) -> Gate | None:
     """Return the library's gate for one of Qiskit's own. A user's gate that only shares the name is not it."""
     name = operation.name
     return STANDARD.get(name) if name in GATE_CLASSES and operation.base_class is GATE_CLASSES[name] else None
-
-
-def definition_of(operation: Any) -> QuantumCircuit | None:
-    """Return an operation's definition, or else its synthesis, as for a `Clifford`; None if it has neither."""
-    if (definition := getattr(operation, "definition", None)) is not None:
-        return definition
-    if operation.num_clbits or not operation.num_qubits:
-        return None
-    alone = QuantumCircuit(operation.num_qubits)
-    alone.append(operation, alone.qubits)
-    synthesised = HighLevelSynthesis(qubits_initially_zero=False)(alone)
-    return None if any(inner.name == operation.name for inner in synthesised.data) else synthesised
 
 
 def matrix_of(operation: Any) -> np.ndarray | None:

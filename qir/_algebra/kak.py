@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,8 @@ _UNMAGIC = _MAGIC.conj().T
 _OFF_DIAGONAL = 1 - np.eye(4)
 _TOLERANCE = 1e-11
 _ROUNDING = 1e-14
+_SAME_EIGENVALUE = 2e-13
+_ORDERS = np.array(list(permutations(range(4))))
 # Two eigenvalues on the unit circle look alike from one direction only. Six pairs cannot spoil seven directions.
 _DIRECTIONS = [cmath.exp(-1j * (0.5235 + math.pi * k * 3 / 7)) for k in range(7)]
 
@@ -45,6 +48,23 @@ def kak(matrix: np.ndarray) -> Kak:
     first, second, third, _ = halves.tolist()
     angles = -first - third, -second - third, -first - second
     return Kak(_factors(before.T), angles, _factors(magic @ before * np.exp(-1j * halves)), phase)
+
+
+def local_gates_between(matrix: np.ndarray, core: np.ndarray) -> Kak | None:
+    """Return one-qubit gates before and after `core` that make it the matrix, if there are such. The angles are 0."""
+    phases = [cmath.phase(np.linalg.det(gate)) / 4 for gate in (matrix, core)]
+    wanted, given = (_UNMAGIC @ u @ _MAGIC * cmath.exp(-1j * p) for u, p in zip((matrix, core), phases, strict=True))
+    (ours, our_values), (theirs, their_values) = (_real_eigenvectors(u.T @ u) for u in (wanted, given))
+    # The fourth root of a determinant is known only up to a power of i, which gives the eigenvalues a sign.
+    misses = np.abs(our_values - np.array([1, -1])[:, None, None] * their_values[_ORDERS]).max(axis=2)
+    is_negated, order = divmod(int(misses.argmin()), len(_ORDERS))
+    if misses.min() > _SAME_EIGENVALUE:
+        return None
+    theirs = theirs[:, _ORDERS[order]]
+    theirs[:, 0] *= np.sign(np.linalg.det(theirs))
+    before = theirs @ ours.T
+    after = wanted @ before.T @ given.conj().T / 1j**is_negated
+    return Kak(_factors(before), (0.0, 0.0, 0.0), _factors(after), phases[0] - phases[1] + is_negated * math.pi / 2)
 
 
 def nearest_unitary(matrix: np.ndarray) -> np.ndarray:

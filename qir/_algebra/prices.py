@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from functools import lru_cache
 
 from qir._algebra.kak import kak
@@ -10,7 +11,7 @@ from qir._algebra.matrices import Signature, product, traits
 from qir._ir.angles import Symbolic
 from qir._ir.device_faults import ENTANGLERS
 
-_WITH_AN_ANGLE = frozenset({"rzz", "rxx"})
+_WITH_AN_ANGLE = frozenset({"rzz", "rxx", "ms"})
 _SAME_ANGLE = 1e-9
 
 
@@ -21,7 +22,7 @@ def price(run: Signature, basis: frozenset[str]) -> tuple[int, int]:
 
 def counts_as_cx(basis: frozenset[str]) -> bool:
     """Tell whether every run takes as many two-qubit gates in a basis as it takes CX."""
-    return "iswap" not in basis and basis.isdisjoint(_WITH_AN_ANGLE)
+    return basis.isdisjoint({"iswap", "sqrt_iswap", *_WITH_AN_ANGLE})
 
 
 @lru_cache(maxsize=1 << 14)
@@ -40,8 +41,25 @@ def _in_other_gates(run: Signature, basis: frozenset[str]) -> tuple[int, int]:
     if not basis.isdisjoint(_WITH_AN_ANGLE) and not (ways and is_free):
         angles = kak(matrix).angles
         ways.append((_interactions(angles, 0.0), _interactions(angles, math.pi / 2)))
+    if "sqrt_iswap" in basis:
+        angles = kak(matrix).angles
+        exact = root_count(angles), root_count([angle + math.pi / 2 for angle in angles])
+        ways.append((2 * alone, 2 * swapped) if is_free else exact)
     alone, swapped = map(min, zip(*ways, strict=True))
     return alone, swapped - alone
+
+
+def weyl_coordinates(angles: Iterable[float]) -> list[float]:
+    """Return x ≥ y ≥ |z|, all from 0 to pi/4, for the angles of rxx, ryy and rzz."""
+    return sorted([abs(math.remainder(angle, math.pi)) / 2 for angle in angles], reverse=True)
+
+
+def root_count(angles: Iterable[float]) -> int:
+    """Count the roots of iSWAP for rxx, ryy and rzz by these angles (Huang et al., arXiv:2105.06074)."""
+    x, y, z = weyl_coordinates(angles)
+    if max(abs(x - math.pi / 8), abs(y - math.pi / 8), z) < _SAME_ANGLE:
+        return 1
+    return 0 if x < _SAME_ANGLE else 2 if x >= y + z - _SAME_ANGLE else 3
 
 
 def _iswaps(cx: int, cx_with_swap: int) -> int:

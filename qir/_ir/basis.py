@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import re
 import reprlib
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 
 import attrs
 
+from qir._ir.angle_limits import WORD, Limit, by_gate, common_limits, library_name, limits_in
+from qir._ir.circuit import Operation
 from qir._ir.device import Device, one_qubit_sites, plain_name
 from qir._ir.device_faults import fails
 from qir._ir.errors import QirError, suggestion
-from qir._ir.library import BRAKET_NAMES, LIBRARY_NAMES, STANDARD
+from qir._ir.library import LIBRARY_NAMES, STANDARD
 
 OF_THE_DEVICE = "device"
 EXAMPLE = "cz,rz,sx,x"
@@ -25,11 +26,32 @@ Place = tuple[int, ...]
 
 @attrs.frozen(eq=False)
 class Basis:
-    """Gate names, for a device. `listed` holds the only names for each qubit or ordered pair that has its own list."""
+    """Gate names, for a device. `listed` holds the only names for each qubit or ordered pair that has its own list.
+
+    `asked` are the limits on angles that were given with the names. The device's own hold as well.
+    """
 
     names: tuple[str, ...]
     device: Device
     listed: Mapping[Place, frozenset[str]] = attrs.field(factory=dict)
+    asked: tuple[Limit, ...] = ()
+
+    @cached_property
+    def limits(self) -> dict[str, tuple[Limit, ...]]:
+        """For each gate that does not take every angle, all the ways in which it may run."""
+        asked, own = by_gate(self.asked), by_gate(limits_in(self.device.angles))
+        both = asked | own | {name: common_limits(asked[name], own[name]) for name in asked.keys() & own.keys()}
+        return {name: both[name] for name in self.names if name in both}
+
+    @property
+    def entries(self) -> tuple[str, ...]:
+        """The names, with the angles that were asked for: what `Schedule.basis` holds."""
+        asked = by_gate(self.asked)
+        return tuple([str(entry) for name in self.names for entry in asked.get(name, [name])])
+
+    def allows_angles(self, op: Operation) -> bool:
+        limits = self.limits.get(op.name)
+        return limits is None or not op.gate.is_standard or any(limit.allows(op.params) for limit in limits)
 
     def on(self, qubits: Place) -> frozenset[str]:
         """Return the names of the gates that may run on a qubit, or on a coupled pair in this order."""
@@ -52,12 +74,13 @@ class Basis:
         return frozenset(self.device.edges)
 
     def __str__(self) -> str:
-        return ",".join(self.names)
+        return ",".join(self.entries)
 
 
 def parse_basis(given: str | Iterable[str], device: Device, opaque: Callable[[], Collection[str]] = tuple) -> Basis:
-    """Read text such as "cz,rz,sx,x", a list of names, or "device". `opaque` finds the circuit's own opaque gates."""
-    words, working = _words(given), _working_gates(device)
+    """Read text such as "cz,rz,rx(pi/2)", a list, or "device". `opaque` finds the circuit's own opaque gates."""
+    entries, working = _words(given), _working_gates(device)
+    words = [entry.partition("(")[0].strip() for entry in entries]
     own = {name for here in working.values() for name in here}
     others = () if own.union(words) <= {*STANDARD, OF_THE_DEVICE} else opaque()
     if [word.lower() for word in words] == [OF_THE_DEVICE]:
@@ -72,7 +95,15 @@ def parse_basis(given: str | Iterable[str], device: Device, opaque: Callable[[],
     # Of the gates that the chip has, an edge takes only its own. One that has none of them takes them all.
     served = [place for place, here in working.items() if len(place) == 2 and not here.isdisjoint(chosen)]
     places = {*served, *(place[::-1] for place in served)}
-    return Basis(chosen, device, {place: frozenset(chosen) - (own - working[place]) for place in places})
+    listed: dict[Place, frozenset[str]] = {place: frozenset(chosen) - (own - working[place]) for place in places}
+    unlimited = {library_name(entry) for entry in entries if "(" not in entry}
+    return Basis(chosen, device, listed, tuple([limit for limit in limits_in(entries) if limit.gate not in unlimited]))
+
+
+def is_allowed(op: Operation, entries: Sequence[str], device: Device) -> bool:
+    """Tell whether a gate is among a schedule's `basis`, if it has one, at angles that this and the device allow."""
+    names = tuple([entry.partition("(")[0] for entry in entries]) or (op.name,)
+    return op.name in names and Basis(names, device, asked=limits_in(entries)).allows_angles(op)
 
 
 def _words(given: str | Iterable[str]) -> list[str]:
@@ -83,7 +114,7 @@ def _words(given: str | Iterable[str]) -> list[str]:
         raise QirError(f"{message}, not {reprlib.repr(given)}")
     # A set has no order of its own, and the same input must give the same bytes.
     texts = sorted(map(str, parts)) if isinstance(given, set | frozenset) else map(str, parts)
-    return [word for text in texts for word in re.findall(r"""[^\s,;'"\[\](){}]+""", text)]
+    return [word for text in texts for word in WORD.findall(text)]
 
 
 def _working_gates(device: Device) -> dict[Place, set[str]]:
@@ -102,7 +133,7 @@ def _gate_name(word: str, opaque: Collection[str], of_the_device: Collection[str
     """Return the gate that a word names, or "" if it is known but no gate that a circuit could hold."""
     if word in opaque:
         return word
-    name = (LIBRARY_NAMES | BRAKET_NAMES).get(word.lower(), word.lower())
+    name = library_name(word)
     if name in STANDARD:
         return name
     if name in _NO_GATES or plain_name(name) or word in of_the_device:

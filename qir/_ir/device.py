@@ -111,6 +111,26 @@ def _restrictions(given: Mapping[str, Iterable[int]] | Iterable[Any]) -> tuple[t
         return tuple((name, tuple(sorted(set(map(_whole, sites[name]))))) for name in sorted(sites))
 
 
+def _angles(given: str | Iterable[str]) -> tuple[str, ...]:
+    if isinstance(given, tuple) and not given:
+        return ()
+    from qir._ir.angle_limits import WORD, limits_in  # It needs NumPy, which a plain device does not.
+
+    with _expecting('angles must list gates with their angles, such as ["rx(±pi/2)", "rzz(0..pi/2)"]', given):
+        words = [word for text in ([given] if isinstance(given, str) else given) for word in WORD.findall(text)]
+        if not all("(" in word for word in words):
+            raise ValueError
+    return tuple(map(str, sorted(limits_in(words))))
+
+
+def _labels(labels: Iterable[int]) -> tuple[int, ...]:
+    with _expecting("labels must list a whole number from 0 up for each qubit, in ascending order", labels):
+        numbers = tuple(map(_whole, labels))
+        if list(numbers) != sorted(set(numbers)) or min(numbers, default=0) < 0:
+            raise ValueError
+        return numbers
+
+
 def _directed(value: bool) -> bool:
     return flag("directed", value)
 
@@ -138,6 +158,9 @@ class Device:
     `dt_ns` is the length of a cycle. Gates start at multiples of `pulse_alignment` cycles, and measurements and resets
     at multiples of `acquire_alignment`. A delay lasts a multiple of `granularity`, and at least `min_length`.
 
+    `angles` holds the only angles at which some gates run, as in "rx(±pi/2)" or "prx(0..pi, any)". `labels` holds the
+    vendor's number for each qubit, where that differs from ours; the braket format writes those.
+
     >>> Device(3, [(0, 1), (1, 2)]).couplers
     ((0, 1), (1, 2))
     """
@@ -159,10 +182,14 @@ class Device:
     acquire_alignment: int = attrs.field(default=1, converter=_cycles, kw_only=True)
     granularity: int = attrs.field(default=1, converter=_cycles, kw_only=True)
     min_length: int = attrs.field(default=1, converter=_cycles, kw_only=True)
+    angles: tuple[str, ...] = attrs.field(default=(), converter=_angles, kw_only=True)
+    labels: tuple[int, ...] = attrs.field(default=(), converter=_labels, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         if not 1 <= self.num_qubits <= MOST_QUBITS:
             raise QirError(f"a device has 1 to {MOST_QUBITS} qubits, not {self.num_qubits}")
+        if len(self.labels) not in (0, self.num_qubits):
+            raise QirError(f"there are {len(self.labels)} labels for {self.num_qubits} qubits")
         for field, kind in ("gates", GateCalibration), ("coherence", QubitCalibration):
             if not all(isinstance(entry, kind) for entry in getattr(self, field)):
                 raise QirError(f"a device's {field} must be a list of qir.{kind.__name__}")

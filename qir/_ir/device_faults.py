@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from qir._ir.device import GateCalibration
 
 # In the order in which we take them to stand for a qubit or a coupler.
-PULSES = ("sx", "x", "rx", "u2", "u3", "u", "h", "r", "prx", "ry")
+PULSES = ("sx", "x", "rx", "u2", "u3", "u", "h", "r", "prx", "ry", "gpi2", "gpi")
 ENTANGLERS = ("cz", "ecr", "cx")
 
 

@@ -21,18 +21,19 @@ from qir._ir.device import (
     QubitCalibration,
     plain_name,
 )
-from qir._ir.errors import suggestion
+from qir._ir.errors import QirError, suggestion
 from qir._ir.json_node import Node
 
-VERSION = 2
+VERSION = 3
 MOST_CALIBRATIONS = 1_000_000
 _FARTHEST_COORDINATE = 1e9
+_HIGHEST_LABEL = 10**9
 _OTHER_NAMES = {"readout": "measure", "measurement": "measure", "meas": "measure", "cnot": "cx"}
 _KEYS = (
     "version", "name", "qubits", "edges", "directed", "dead_qubits", "dead_edges", "exclusive_neighbours",
     "crosstalk", "dt_ns", "gates", "coherence", "coordinates",
 )  # fmt: skip
-_KEYS_SINCE_2 = ("only_on", *GRID)
+_FIRST_VERSION = dict.fromkeys(("only_on", *GRID), 2) | {"angles": 3, "labels": 3}
 _NOTES = (
     "author", "comment", "comments", "date", "description", "license", "metadata", "note", "notes", "source",
     "title", "url", "vendor",
@@ -64,12 +65,13 @@ def device_to_json(device: Device) -> dict[str, Any]:
 
 def device_version(device: Device) -> int:
     """Return the first version of the format that can hold a device."""
-    return 2 if _since_version_2(device) else 1
+    return max(map(_FIRST_VERSION.__getitem__, _since_version_2(device)), default=1)
 
 
 def _since_version_2(device: Device) -> dict[str, Any]:
     only_on = {"only_on": {name: list(qubits) for name, qubits in device.only_on}} if device.only_on else {}
-    return only_on | {key: getattr(device, key) for key in GRID if getattr(device, key) != 1}
+    lists = {key: list(getattr(device, key)) for key in ("angles", "labels") if getattr(device, key)}
+    return only_on | {key: getattr(device, key) for key in GRID if getattr(device, key) != 1} | lists
 
 
 def _given(entry: GateCalibration | QubitCalibration) -> dict[str, Any]:
@@ -83,7 +85,7 @@ def device_from_json(data: Any, embedded: bool = False) -> Device:
     """
     root = Node(data)
     _check_version(root)
-    root.check_keys(_KEYS + _KEYS_SINCE_2, _NOTES)
+    root.check_keys((*_KEYS, *_FIRST_VERSION), _NOTES)
     count = root.require("qubits").integer("a number of qubits", 1, MOST_QUBITS)
     sites = _Sites(count, [read_edge(node, count) for node in root.require("edges").elements()], embedded)
     return Device(
@@ -100,6 +102,8 @@ def device_from_json(data: Any, embedded: bool = False) -> Device:
         coherence=_coherence(root.get("coherence"), count),
         coordinates=read_coordinates(root.get("coordinates"), count),
         only_on=_only_on(root.get("only_on"), count),
+        angles=_angles(root.get("angles")),
+        labels=_labels(root.get("labels"), count),
         **read_grid(root),
     )
 
@@ -109,9 +113,9 @@ def _check_version(root: Node) -> None:
     version = VERSION if node.value is None else node.integer("a format version", 1, 10**9)
     if version > VERSION:
         raise node.error(f"this release reads device files up to version {VERSION}", "upgrade qir-scheduler")
-    for key in _KEYS_SINCE_2:
-        if version < 2 and key in root.value:
-            raise root.get(key).error(f"version {version} has no such key", 'write "version": 2')
+    for key, first in _FIRST_VERSION.items():
+        if version < first and key in root.value:
+            raise root.get(key).error(f"version {version} has no such key", f'write "version": {first}')
 
 
 def read_grid(node: Node) -> dict[str, int]:
@@ -128,6 +132,24 @@ def _only_on(node: Node, count: int) -> dict[str, list[int]]:
         hint = suggestion(name, ("measure", "reset")) or "self-loops among the edges say where one-qubit gates run"
         raise node.get(name).error("only measure and reset can be kept to some qubits", hint)
     return {name: [read_qubit(q, count) for q in node.require(name).elements()] for name in node.value}
+
+
+def _angles(node: Node) -> list[str]:
+    entries = [node] if isinstance(node.value, str) else node.elements()
+    for entry in entries:
+        text = entry.text()
+        try:
+            Device(1, (), angles=text)
+        except QirError as error:
+            raise entry.error(error.message, error.hint) from None
+    return [entry.text() for entry in entries]
+
+
+def _labels(node: Node, count: int) -> list[int]:
+    labels = [label.integer("a qubit's number", 0, _HIGHEST_LABEL) for label in node.elements()]
+    if labels and (len(labels) != count or labels != sorted(set(labels))):
+        raise node.expected(f"{count} ascending numbers, one for each qubit")
+    return labels
 
 
 def read_qubit(node: Node, count: int) -> int:

@@ -18,7 +18,7 @@ from qir._ir.circuit import GPHASE, Gate, Operation
 STANDARD: dict[str, Gate] = {}
 
 # What `_add` writes into each gate's record.
-_SYMMETRIC = {"cz", "cp", "cu1", "swap", "iswap", "rxx", "ryy", "rzz"}
+_SYMMETRIC = {"cz", "cp", "cu1", "swap", "iswap", "sqrt_iswap", "rxx", "ryy", "rzz"}
 _PAULI_ROTATIONS = {"rx", "ry", "rz", "rxx", "ryy", "rzz", "rzx"}
 _ROTATIONS = {"p", "u1", "cp", "cu1", "crx", "cry", "crz", *_PAULI_ROTATIONS}
 _INVERSES = {"s": "sdg", "sdg": "s", "t": "tdg", "tdg": "t", "sx": "sxdg", "sxdg": "sx"} | {
@@ -26,11 +26,13 @@ _INVERSES = {"s": "sdg", "sdg": "s", "t": "tdg", "tdg": "t", "sx": "sxdg", "sxdg
 }
 # Qiskit's name for a gate that the library knows by another.
 LIBRARY_NAMES = {"r": "prx"}
+# Likewise Quantinuum's, and PennyLane's for the root of iSWAP, in lower case.
+OTHER_NAMES = {"u1q": "prx", "siswap": "sqrt_iswap", "sqisw": "sqrt_iswap"}
 # Likewise Amazon Braket's.
 BRAKET_NAMES = {"i": "id", "si": "sdg", "ti": "tdg", "v": "sx", "vi": "sxdg", "cnot": "cx", "ccnot": "ccx", "cv": "csx"}
 BRAKET_NAMES |= {"phaseshift": "p", "cphaseshift": "cp", "xx": "rxx", "yy": "ryy", "zz": "rzz"}
-# Version 1 of the schedule format does not know these.
-NEWER_GATES = frozenset({"prx", "xx_plus_yy"})
+# Only translation writes these. In a source, lowering replaces them with their definitions.
+VENDOR_GATES = frozenset({"gpi", "gpi2", "ms", "sqrt_iswap"})
 
 Matrix = Callable[..., np.ndarray]
 PAULI = {
@@ -165,6 +167,23 @@ def _add_interactions() -> None:
     _add("ecr", "", ("", "x"), _fixed(ecr), _on("s", 0), _on("rx", 1, at=pi / 2), cx, _on("x", 0))
 
 
+def _add_vendor_gates() -> None:
+    """IonQ's gates take radians here, as in Amazon Braket."""
+    phi, phi0, phi1, theta = map(Symbol, ("phi", "phi0", "phi1", "theta"))
+    prx, rxx = STANDARD["prx"].matrix, _rotation("xx")
+    assert prx
+
+    def ms(phi0: float, phi1: float, theta: float) -> np.ndarray:
+        axes = np.kron(_phase(phi0), _phase(phi1))
+        return axes @ rxx(theta) @ axes.conj()
+
+    _add("gpi", "phi", ("",), lambda phi: _phase(phi) @ PAULI["x"] @ _phase(-phi), _on("u3", 0, at=(pi, phi, pi - phi)))
+    _add("gpi2", "phi", ("",), lambda phi: prx(pi / 2, phi), _on("prx", 0, at=(pi / 2, phi)))
+    into, out_of = (_on("rz", 0, at=-phi0), _on("rz", 1, at=-phi1)), (_on("rz", 0, at=phi0), _on("rz", 1, at=phi1))
+    _add("ms", "phi0 phi1 theta", ("", ""), ms, *into, _on("rxx", 0, 1, at=theta), *out_of)
+    _add("sqrt_iswap", "", ("", ""), _fixed(_xx_plus_yy(-pi / 2, 0.0)), _on("xx_plus_yy", 0, 1, at=(-pi / 2, 0.0)))
+
+
 def _add_three_qubit_gates() -> None:
     h, t, tdg = _on("h", 2), _on("t", 2), _on("tdg", 2)
     first, second, across = _on("cx", 0, 2), _on("cx", 1, 2), _on("cx", 0, 1)
@@ -177,6 +196,7 @@ _add_one_qubit_gates()
 _add_controlled_gates()
 _add_interactions()
 _add_three_qubit_gates()
+_add_vendor_gates()
 SWAP = STANDARD["swap"]
 BY_NAME = SimpleNamespace(**STANDARD)
 

@@ -63,7 +63,7 @@ def translate(
     with collector_paused():
         circuit = as_physical(schedule)
         gates = Circuit((), circuit.operations)
-        step = Translate(parse_basis(basis, schedule.device, lambda: opaque_names(gates)), commute)
-        timing = timing_passes(checked_latency(latency, gates, schedule.device), request)
-        timed = run_passes(timing, step.run(circuit, request), request)[Schedule]
+        cycles = checked_latency(latency, gates, schedule.device)
+        step = Translate(parse_basis(basis, schedule.device, lambda: opaque_names(gates)), commute, cycles.table)
+        timed = run_passes(timing_passes(cycles, request), step.run(circuit, request), request)[Schedule]
         return attrs.evolve(timed, provenance=schedule._provenance)

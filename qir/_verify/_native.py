@@ -1,18 +1,23 @@
-"""Hold a translated schedule to what it says of its gates: their names, their number and their longest chain."""
+"""Hold a translated schedule to what it says of its gates: their names, angles, number and longest chain."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
 
+from qir._ir.angle_limits import by_gate, limits_in
 from qir._ir.circuit import Operation, flattened
+from qir._ir.device import Device
 from qir._ir.errors import Location
 from qir._ir.schedule import Schedule
-from qir._verify._failure import FIGURES, broken, call, listed
+from qir._verify._failure import CONNECTIVITY, FIGURES, broken, call, listed
 
 
-def check_native(schedule: Schedule, where: Location) -> None:
-    operations, basis = [timed.operation for timed in schedule.operations], set(schedule.basis)
+def check_native(schedule: Schedule, where: Location, device: Device | None = None) -> None:
+    operations = [timed.operation for timed in schedule.operations]
+    basis = {entry.partition("(")[0] for entry in schedule.basis}
+    _check_angles(operations, schedule.basis, FIGURES, "the basis")
+    _check_angles(operations, (device or schedule.device).angles, CONNECTIVITY, "the device")
     for op in flattened(operations):
         if op.gate.is_unitary and op.name not in basis:
             gate = f"{call(op)} on physical {listed('qubit', op.qubits)}"
@@ -21,6 +26,16 @@ def check_native(schedule: Schedule, where: Location) -> None:
     for figure, claimed, counted in figures:
         if claimed != counted:
             raise broken(FIGURES, f"{figure} is given as {claimed}, but the operations make it {counted}", where)
+
+
+def _check_angles(operations: Iterable[Operation], entries: Iterable[str], rule: str, owner: str) -> None:
+    limits = by_gate(limits_in(entries))
+    for op in flattened(operations) if limits else ():
+        if op.gate.is_standard and op.name in limits and not any(x.allows(op.params) for x in limits[op.name]):
+            gate = f"{call(op)} on physical {listed('qubit', op.qubits)}"
+            raise broken(
+                rule, f"there is {gate}, but {owner} has only {' or '.join(map(str, limits[op.name]))}", op.location
+            )
 
 
 def _count(operations: Iterable[Operation]) -> int:

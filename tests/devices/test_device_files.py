@@ -76,7 +76,11 @@ def test_a_file_as_people_save_it_is_the_same_device(content, tmp_path):
         ('"direted": true', "did you mean directed"),
         ('"Directed": true', "did you mean directed"),
         ('"directed": "false"', "expected true or false"),
-        ('"version": 3, "novelty": 1', "up to version 2"),
+        ('"version": 4, "novelty": 1', "up to version 3"),
+        ('"version": 2, "angles": ["rx(pi)"]', 'write "version": 3'),
+        ('"angles": ["rx(half)"]', "cannot read 'half'"),
+        ('"angles": ["rx"]', "gates with their angles"),
+        ('"labels": [1]', "ascending numbers"),
         ('"version": 1, "granularity": 16', 'write "version": 2'),
         ('"min_length": 0', "a number of cycles from 1"),
         ('"only_on": [1]', "an object such as"),
@@ -170,6 +174,14 @@ def test_the_stored_version_2_file_opens_whole():
 
     assert device.only_on == (("measure", (1, 2, 3)), ("measure_2", (1,)), ("reset", ()))
     assert (device.pulse_alignment, device.acquire_alignment, device.granularity, device.min_length) == (8, 16, 8, 32)
+    assert device_from_json(json.loads(json.dumps(device_to_json(device)))) == device
+
+
+def test_the_stored_version_3_file_opens_whole():
+    device = qir.device(STORED.with_name("device_v3.json"))
+
+    assert (device.angles, device.labels) == (("rx(-pi/2)", "rx(pi/2)", "rx(pi)"), (1, 2, 4))
+    assert device_to_json(device)["version"] == 3
     assert device_from_json(json.loads(json.dumps(device_to_json(device)))) == device
 
 

@@ -58,6 +58,15 @@ def translated(block: Piece, edge: Edge, source: Operation) -> Native | None:
     return other if best is None or (other and other.gates < best.gates) else best
 
 
+def with_own_angles(block: Piece, edge: Edge) -> Native | None:
+    """As `translated`, but every turn keeps its angle, as a free one does."""
+    spans = _short_spans(0, len(block.steps))
+    parts = [_piece(block, *span) for span in spans]
+    found = [template(tuple(steps), edge, (1 << len(turns)) - 1) for steps, turns in parts]
+    pieces = [Piece(best.steps, part.turns) for best, part in zip(found, parts, strict=True) if best]
+    return Native(pieces, sum([best.gates for best in found if best])) if all(found) else None
+
+
 def _by_matrix(block: Piece, edge: Edge, known: Native | None, source: Operation) -> Native | None:
     angles = tuple([angle for angle, _ in block.turns])
     has_tiny = any(map(is_tiny, angles))

@@ -9,9 +9,10 @@ from qir._algebra.linear import quarter_turns
 from qir._algebra.local_cliffords import RZ, THEN
 from qir._ir.angles import Angle
 from qir._ir.circuit import Operation
-from qir.passes.physical.native.blocks import MOST_STEPS, Native, translated
+from qir.passes.physical.native.blocks import MOST_STEPS, Native, translated, with_own_angles
 from qir.passes.physical.native.native_gates import NativeGates
 from qir.passes.physical.native.recipes import CLIFFORD_GATES, Recipe, recipe_of, value
+from qir.passes.physical.native.roots import IN_CZ, in_roots
 from qir.passes.physical.native.runs import Run
 from qir.passes.physical.native.steps import LOCAL, TURN, PairStep, Piece
 from qir.passes.physical.native.turns import tamed
@@ -145,7 +146,7 @@ class Gathering:
         block = self._latest.get(qubit)
         if block is None or block.native or not block.piece:
             return
-        block.native = translated(Piece(*block.piece), self._gates.edge(block.qubits), block.sources[0])
+        block.native = self._translated(Piece(*block.piece), block.qubits, block.sources[0])
         if block.native is None:
             raise self._gates.lacks_entangler(block.sources[0])
         if block.native.gates:
@@ -162,6 +163,16 @@ class Gathering:
         for q, run, below in zip(block.qubits, block.before, block.below, strict=True):
             run.extend(self.runs[q])
             self.runs[q], self._latest[q] = run, below
+
+    def _translated(self, piece: Piece, pair: tuple[int, ...], source: Operation) -> Native | None:
+        gates = self._gates
+        keeps = gates.small and gates.keeps_angles(angle for angle, _ in piece.turns)
+        edge, roots = gates.edge(pair), gates.roots(pair)
+        best = with_own_angles(piece, edge) if keeps else translated(piece, edge, source)
+        if roots and (in_cz := with_own_angles(piece, IN_CZ) if keeps else translated(piece, IN_CZ, source)):
+            other = in_roots(piece, in_cz, roots[0], source, by_matrix=not keeps)
+            return best if best and best.gates <= other.gates else other
+        return best
 
 
 def _is_long(block: Block) -> bool:

@@ -49,8 +49,8 @@ class Joints:
                         runs[side].turn(*turns[what])
                     elif kind == FIXED:
                         op, gates = sources[gates if gates < last else last], gates + 1
-                        if op.gate is not what.gate or op.qubits != pairs[side] or op.term:
-                            op = Operation(what.gate, pairs[side], (), (), op.location, None, None, op.origin)
+                        if op.gate is not what.gate or op.qubits != pairs[side] or op.term or op.params:
+                            op = Operation(what.gate, pairs[side], what.params, (), op.location, None, None, op.origin)
                         self.joints.append((op, what, runs[::-1] if side else runs))
                         runs = [Run(), Run()]
                     else:
@@ -116,7 +116,7 @@ class Joints:
         entangler = twist.entangler
         for run, flip, before in zip(runs, flips, entangler.before, strict=True):
             run.tail = product(run.tail, flip, INVERSE[before])
-        op = Operation(entangler.gate, pair, (angle,), (), source.location, None, None, source.origin)
+        op = Operation(entangler.gate, pair, (*entangler.params, angle), (), source.location, None, None, source.origin)
         self.joints.append((op, entangler, runs))
         return [Run(product(INVERSE[after], flip)) for after, flip in zip(entangler.after, flips, strict=True)]
 

@@ -132,13 +132,13 @@ def _coupled(paulis: frozenset[int], own: int, other: int) -> frozenset[int]:
 
 
 def _makes(entangler: Entangler, kind: int) -> bool:
-    return kind != EXCHANGE if entangler.gate.is_rotation else kind == (EXCHANGE if entangler.swaps else COUPLE)
+    return kind != EXCHANGE if entangler.has_angle else kind == (EXCHANGE if entangler.swaps else COUPLE)
 
 
 def makers(edge: Edge, kind: int) -> Edge:
     """Return the gates for a move. One with an angle stands in for a cz only where there is no fixed one."""
     able = tuple([option for option in edge if _makes(option[0], kind)])
-    return tuple([option for option in able if not option[0].gate.is_rotation]) or able
+    return tuple([option for option in able if not option[0].has_angle]) or able
 
 
 _Upright = tuple[frozenset[int], frozenset[int]]

@@ -137,7 +137,7 @@ def _taken_apart(op: Operation, angles: list[Angle], phases: list[Angle]) -> Ite
 
 
 def _is_fixed_entangler(gate: Gate) -> bool:
-    return gate.name in ENTANGLERS and not gate.is_rotation
+    return gate.name in ENTANGLERS and not gate.params
 
 
 def _recipe(steps: Sequence[PairStep], angles: Sequence[Angle], phase: Angle, params: Sequence[str]) -> Recipe:

@@ -17,7 +17,7 @@ from qir._ir.circuit import Gate, Operation
 from qir._ir.errors import QirError
 from qir._ir.library import STANDARD
 from qir.passes.physical.native.alphabets import Alphabet
-from qir.passes.physical.native.turns import NOISE, added, is_tiny, negated
+from qir.passes.physical.native.turns import NOISE, added, direction, is_tiny, negated
 
 _RZ, _SX, _X, _RX, _RY = (STANDARD[name] for name in ("rz", "sx", "x", "rx", "ry"))
 _QUARTER_TURNS = {count: (count * QUARTER,) for count in (-1, 1, 2)}
@@ -235,12 +235,8 @@ class HoldingWire(Wire):
         axis = negated(z_rest) + whole * QUARTER if whole or not z_rest else negated(z_rest)
         takes_it_in = bool(after) and self._letters.diagonal is None
         if theta := self._summed(count - 2 * takes_it_in, rest):
-            self._gate(gate, origin, theta, _direction(axis))
+            self._gate(gate, origin, theta, direction(axis))
         if takes_it_in:
-            self._gate(gate, source, pi, _direction(axis + after * 0.5))
+            self._gate(gate, source, pi, direction(axis + after * 0.5))
         else:
             self._diagonal(after, source)
-
-
-def _direction(angle: Angle) -> Angle:
-    return angle if isinstance(angle, Symbolic) else math.remainder(angle, 2 * pi)

@@ -37,7 +37,9 @@ H, S, FLIP, PHASE_FLIP = map(named, ("h", "s", "x", "z"))
 class Entangler:
     """A two-qubit gate as the Cliffords `before`, a core, and the Cliffords `after`.
 
-    The core is rzz for a gate with an angle. Otherwise it is cz, followed by a SWAP if the gate `swaps`.
+    The core is rzz for a gate that `has_angle`. Otherwise it is cz, followed by a SWAP if the gate `swaps`; or, in
+    `roots` alone, the root of iSWAP. `params` are the angles that are fixed, and come first. A gate `is_bounded` if
+    it cannot take a free angle.
     """
 
     gate: Gate
@@ -45,10 +47,16 @@ class Entangler:
     before: tuple[int, int] = (IDENTITY, IDENTITY)
     after: tuple[int, int] = (IDENTITY, IDENTITY)
     swaps: bool = False
+    params: tuple[float, ...] = ()
+    is_bounded: bool = False
+
+    @property
+    def has_angle(self) -> bool:
+        return len(self.params) < len(self.gate.params)
 
     @property
     def is_like_cz(self) -> bool:
-        return not (self.swaps or self.gate.is_rotation)
+        return not (self.swaps or self.has_angle)
 
 
 class Twist(NamedTuple):
@@ -76,6 +84,7 @@ ENTANGLERS = {
         Entangler(STANDARD["iswap"], (CLOSED, CLOSED), (S, S), swaps=True),
         Entangler(STANDARD["rzz"], (DIAGONAL, DIAGONAL)),
         Entangler(STANDARD["rxx"], (TARGET, TARGET), (H, H), (H, H)),
+        Entangler(STANDARD["ms"], (TARGET, TARGET), (H, H), (H, H), params=(0.0, 0.0)),
     )
 }
 
@@ -170,5 +179,5 @@ _FIXED_MATRICES = {
     (entangler, side): np.array([acted_on(state, [(FIXED, side, entangler)]) for state in _ONE.tolist()]).T
     for entangler in ENTANGLERS.values()
     for side in (0, 1)
-    if not entangler.gate.is_rotation
+    if not entangler.has_angle
 }

@@ -32,7 +32,7 @@ from qir.passes.physical.native.steps import (
 MOST_GATES = 3  # Enough for any block whose angles are numbers.
 _ZEROS = (1, 0, 0, 0)
 # cz is rzz(pi/2) and then these: rz(-pi/2) on both qubits, and a phase of -pi/4.
-_REST_OF_CZ = (LOCAL, 0, RZ[-1]), (LOCAL, 1, RZ[-1]), (LOCAL, 0, PHASES - 1)
+REST_OF_CZ = (LOCAL, 0, RZ[-1]), (LOCAL, 1, RZ[-1]), (LOCAL, 0, PHASES - 1)
 
 
 class Template(NamedTuple):
@@ -57,7 +57,7 @@ def template(shape: PairSteps, edge: Edge, free: int) -> Template | None:
     signed = frame.follow(shape)
     turns = [value for kind, _, value in shape if kind == TURN]
     # A chip that has rzz beside a fixed gate takes only some angles, and a free one might be any.
-    is_ranged = any(not entangler.gate.is_rotation for entangler, _ in edge)
+    is_ranged = any(entangler.is_bounded or not entangler.has_angle for entangler, _ in edge)
     unspun = sum([1 << i for i, index in enumerate(turns) if is_ranged and free >> index & 1])
     first, second = (frozenset([x, x ^ z, z]) for x, z in zip(frame.x, frame.z, strict=True))
     problem = paths.PairProblem(tuple([pauli & UNSIGNED for pauli in signed]), (first, second), edge, unspun)
@@ -78,12 +78,12 @@ def as_written(shape: Sequence[PairStep], edge: Edge) -> PairSteps | None:
         if kind != FIXED or (gate, side) in edge:
             steps.append(step)
             continue
-        alike = [option for option in edge if option[0].swaps == gate.swaps and not option[0].gate.is_rotation]
+        alike = [option for option in edge if option[0].swaps == gate.swaps and not option[0].has_angle]
         if not alike:
             return None
         target = _target_side(gate, side)
         native = min(alike, key=lambda option: (option[0] is not gate, _target_side(*option) != target))
-        steps += [*locals_of(gate.before, side), *_core(*native), *locals_of(gate.after, side)]
+        steps += [*locals_of(gate.before, side), *core_of(*native), *locals_of(gate.after, side)]
     return compact(steps)
 
 
@@ -91,8 +91,8 @@ def _target_side(entangler: Entangler, side: int) -> int | None:
     return 1 - side if entangler.ports[1] == TARGET else None
 
 
-def _core(entangler: Entangler, side: int) -> list[PairStep]:
-    """Return a cz, or a cz and a SWAP, made of this gate."""
+def core_of(entangler: Entangler, side: int) -> list[PairStep]:
+    """Return a fixed gate's core, made of that gate."""
     before, after = (locals_of([INVERSE[c] for c in part], side) for part in (entangler.before, entangler.after))
     return [*before, (FIXED, side, entangler), *after]
 
@@ -122,12 +122,12 @@ def _built(
     for move, entangler, side in paths.quietest(problem, network, ends):
         add([(LOCAL, s, TO_Z[frame.axis_of(pauli, s) & Z]) for s, pauli in enumerate((move.p, move.q))])
         terms = tuple([(turns[i], signed[i] != frame.pauli("zz", 0, 1)) for i in move.spun])
-        if not entangler.gate.is_rotation:
-            add(_core(entangler, side))
+        if not entangler.has_angle:
+            add(core_of(entangler, side))
         elif move.kind == paths.SPIN:
             add([(TWIST, side, Twist(entangler, 0, terms))], [])
         else:
-            add([(TWIST, side, Twist(entangler, 1, terms)), *_REST_OF_CZ], [(FIXED, 0, ENTANGLERS["cz"])])
+            add([(TWIST, side, Twist(entangler, 1, terms)), *REST_OF_CZ], [(FIXED, 0, ENTANGLERS["cz"])])
         rotate(move.then)
     for side in 0, 1:
         x, z = (frame.axis_of(target.pauli(letter, side), side) for letter in "xz")

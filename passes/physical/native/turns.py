@@ -37,6 +37,11 @@ def _reduced(angle: float) -> float:
     return angle if abs(angle) < _LARGE else 2 * math.atan2(math.sin(angle / 2), math.cos(angle / 2))
 
 
+def direction(angle: Angle) -> Angle:
+    """Bring the direction of an axis between -pi and pi."""
+    return angle if isinstance(angle, Symbolic) else math.remainder(angle, 2 * math.pi)
+
+
 def negated(angle: Angle) -> Angle:
     return angle.operands[0] if isinstance(angle, Formula) and angle.function == "neg" else -angle
 

@@ -90,7 +90,10 @@ class Wiring:
     def __init__(self, gates: NativeGates, phases: list[Angle], commutes: bool) -> None:
         self._gates, self._phases = gates, phases
         self._commutes = commutes and gates.lets_rotations_pass
-        self._further = set(() if gates.has_views else gates.basis.names).intersection(CLIFFORD_GATES) - _SPELT
+        self._further = (
+            set(() if gates.has_views or gates.is_respelled else gates.basis.names).intersection(CLIFFORD_GATES)
+            - _SPELT
+        )
         self._wires = Table(self._wire)
         self.written: list[Operation] = []
 
@@ -169,7 +172,8 @@ class Wiring:
         if len(run.turns) > 1:
             leaving = _TO_WISH[run.wish & _SIGNED] if port == TARGET else IDENTITY
             tail = THEN[run.tail][INVERSE[leaving]]
-            if pulse_count(wire.frame, run.turns, tail) > MOST_PULSES:
+            is_long = pulse_count(wire.frame, run.turns, tail) > MOST_PULSES
+            if is_long and not self._gates.keeps_angles(angle for _, angle, _ in run.turns):
                 run.turns, tail = fused(wire.frame, run.turns, tail, self._phases)
                 wire.frame, run.tail = IDENTITY, THEN[tail][leaving]
         frame, wishes = wire.frame, _wishes_at_turns(run)
