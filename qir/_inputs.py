@@ -59,11 +59,11 @@ def as_layout(layout: Any, circuit: Any) -> Any:
 
 
 def device(description: Any) -> Device:
-    """Return a device from a topology such as "grid:10x12", a file's path, a networkx graph, or a Qiskit backend,
-    Target or CouplingMap.
+    """Return a device from a topology such as "grid:10x12", a file's path, a networkx graph, a Qiskit backend, Target
+    or CouplingMap, or an Amazon Braket device or its capabilities.
 
-    A graph's nodes keep their numbers if all are whole numbers from 0 up; any other nodes are numbered in the
-    graph's own order. A directed graph gives one-way edges.
+    A graph's nodes keep their numbers if all are whole numbers from 0 up, or spell them; any other nodes are numbered
+    in the graph's own order. A directed graph gives one-way edges.
 
     >>> import qir
     >>> qir.device("line:3").couplers
@@ -77,6 +77,8 @@ def device(description: Any) -> Device:
         return device_from_qiskit(description)
     if is_from(description, "networkx") and hasattr(description, "is_directed"):
         return _from_graph(description)
+    if is_from(description, "braket") and (chip := _from_braket(description)):
+        return chip
     if isinstance(description, str) and not _names_a_file(description):
         return _from_topology(description)
     if isinstance(description, str | os.PathLike):
@@ -145,10 +147,26 @@ def _from_topology(text: str) -> Device:
 
 def _from_graph(graph: Any) -> Device:
     numbered = all(isinstance(node, numbers.Integral) and int(node) >= 0 for node in graph)
-    qubit = {node: int(node) if numbered else position for position, node in enumerate(graph)}
+    spelled = _spells_numbers(graph)
+    qubit = {node: int(node) if numbered or spelled else position for position, node in enumerate(graph)}
     edges = dict.fromkeys((qubit[a], qubit[b]) for a, b in graph.edges())
     chip = Device(max(qubit.values(), default=-1) + 1, edges, directed=graph.is_directed(), name=str(graph.name))
     return attrs.evolve(chip, dead_qubits=set(range(chip.num_qubits)) - set(qubit.values()))
+
+
+def _spells_numbers(graph: Any) -> bool:
+    """Braket names qubits "1" to "20", and networkx reads an edge list so."""
+    return all(isinstance(node, str) and re.fullmatch("0|[1-9][0-9]{0,3}", node) for node in graph)
+
+
+def _from_braket(description: Any) -> Device | None:
+    """An object is read as the JSON that it would be saved as."""
+    from qir.grammar.devices._read import parse_device
+
+    capabilities, name = getattr(description, "properties", description), getattr(description, "name", "")
+    if not hasattr(capabilities, "braketSchemaHeader"):
+        return None
+    return attrs.evolve(parse_device(capabilities.json(), type(capabilities).__name__), name=str(name))
 
 
 def is_from(value: object, package: str) -> bool:

@@ -13,9 +13,8 @@ from qir._ir.device import LONGEST_NS, MOST_QUBITS, Device, Edge
 from qir._ir.device_faults import ENTANGLERS
 from qir._ir.device_json import known_width, read_coordinates, read_edge, read_error, read_grid, read_qubit
 from qir._ir.json_node import Node
-from qir.grammar.devices._instructions import NS_PER_SECOND, Instruction, assemble
+from qir.grammar.devices._instructions import NS_PER_SECOND, PER_SECOND, Instruction, assemble
 
-_PER_SECOND = {"ns": 1e9, "us": 1e6, "µs": 1e6, "μs": 1e6, "ms": 1e3, "s": 1.0}
 # The properties list these, but they are native only where the configuration says so.
 _FRACTIONAL = frozenset({"rx", "rzz"})
 _NOT_GATES = frozenset({"measure", "reset"})
@@ -144,6 +143,7 @@ def _assembled(
         switched_off=switched_off,
         name=name,
         coordinates=chip.coordinates,
+        angles=["rzz(0..pi/2)"] if "rzz" in chip.native else (),
         **chip.grid,
     )
 
@@ -171,9 +171,9 @@ def _time(values: dict[str, Node], name: str) -> float | None:
     value, unit = values[name].get("value"), values[name].get("unit")
     if value.value is None:
         return None
-    if unit.text() not in _PER_SECOND:
+    if unit.text() not in PER_SECOND:
         raise unit.expected("one of the units ns, us, ms and s")
-    scale = _PER_SECOND[unit.text()]
+    scale = PER_SECOND[unit.text()]
     return value.number("a time that is not negative", 0, LONGEST_NS / NS_PER_SECOND * scale) / scale
 
 

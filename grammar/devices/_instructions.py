@@ -18,6 +18,7 @@ from qir._ir.device import (
 from qir._ir.device_faults import ENTANGLERS, coupler_gates, fails
 
 NS_PER_SECOND = 1e9
+PER_SECOND = {"ns": 1e9, "us": 1e6, "µs": 1e6, "μs": 1e6, "ms": 1e3, "s": 1.0}
 _CYCLE_TOLERANCE = 1e-3
 # A qubit can do any rotation if it has one gate of the first set, or a gate from each of two of the others.
 _ANY_ROTATION = {"u", "u2", "u3", "r", "prx", "gpi2"}
@@ -45,8 +46,9 @@ def assemble(
     **details: Any,
 ) -> Device:
     """Return the chip. `coupling` counts only if no instruction names a pair; `lifetimes` are T1 and T2 in seconds."""
-    gates = [_calibration(entry) for entry in instructions if len(entry.qubits) in (1, 2)]
-    gates.sort(key=lambda gate: (len(gate.qubits), gate.name, gate.qubits))
+    # A gate may be listed once for each of its fixed angles. The worst entry stands for them all.
+    listed = sorted(map(_calibration, instructions), key=lambda x: (len(x.qubits), x.name, x.qubits, x.error or 0))
+    gates = list({(gate.name, gate.qubits): gate for gate in listed if len(gate.qubits) in (1, 2)}.values())
     couplers = coupler_gates(gates)
     has_gate: dict[str, set[int]] = defaultdict(set)
     for gate in gates:

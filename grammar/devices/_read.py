@@ -14,6 +14,7 @@ from qir._ir.device_json import device_from_json
 from qir._ir.errors import QirError
 from qir._ir.json_node import Node
 from qir._ir.text_files import clean, decode, read_text
+from qir.grammar.devices import _braket as braket
 from qir.grammar.devices import _ibm as ibm
 from qir.grammar.devices._edge_list import parse_graph
 from qir.grammar.devices._typed_json import check_length, read_json, without_comments
@@ -29,7 +30,7 @@ def load_device(path: str | os.PathLike[str]) -> Device:
 
 
 def parse_device(text: str | bytes, name: str = "<string>") -> Device:
-    """Read our JSON, IBM's properties or configuration, or an edge list. Errors call the text `name`."""
+    """Read our JSON, IBM's or Braket's, or an edge list. Errors call the text `name`."""
     return _parse(clean(text, name) if isinstance(text, str) else decode(text, name), name, None)
 
 
@@ -45,6 +46,13 @@ def _parse(text: str, name: str, path: Path | None) -> Device:
 
 
 def _from_json(root: Node, path: Path | None) -> Device:
+    if braket.is_capabilities(root):
+        return braket.read_capabilities(root)
+    if isinstance(root.get("deviceCapabilities").value, str):  # As `aws braket get-device` prints them.
+        name, inner = root.get("deviceName").text(), root.get("deviceCapabilities").text()
+        return read_json(
+            inner, f"{path or '<string>'}, deviceCapabilities", lambda x: braket.read_capabilities(x, name)
+        )
     if ibm.is_configuration(root):
         return ibm.uncalibrated(ibm.read_configuration(root))
     if ibm.is_properties(root):
