@@ -36,6 +36,7 @@ def compile_file(
     bind: BindFlag = None,
     strategy: StrategyFlag = "auto",
     u_phase: UPhaseFlag = None,
+    explain: Annotated[bool, Option("--explain", help="Say which methods were tried, why, and at what cost.")] = False,
     *,
     evolution: dict[str, Any],
     choices: dict[str, Any],
@@ -62,6 +63,8 @@ def compile_file(
         schedule = qir.compile(circuit, chip, strategy=strategy, progress=progress, **choices)
         result = qir.emit(schedule.bind(values) if values else schedule, format)
     write(result)
+    if explain:
+        note(str(schedule.explanation))
     if output not in (None, "-"):
         note(f"{output}: SWAPs {schedule.swaps}, CX {schedule.cx_count}, depth {schedule.depth}")
 

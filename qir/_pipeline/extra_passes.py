@@ -18,10 +18,11 @@ from qir._ir.schedule import Schedule
 from qir._ir.well_formed import checked_circuit, checked_physical, checked_schedule
 from qir._registry import registry
 from qir.passes._manager import Pass, contract
-from qir.passes.logical._lower import KEEP_CONTROLLED, KEEP_SWAPS, Lower
+from qir.passes.logical._lower import KEEP_CONTROLLED, KEEP_ROTATIONS, KEEP_SWAPS, Lower
+from qir.passes.logical._program import Program
 from qir.passes.timing._counting import cx_figures
 
-_REWRITABLE = (Circuit, PhysicalCircuit, Schedule)
+_REWRITABLE = (Circuit, Program, PhysicalCircuit, Schedule)
 
 
 def extra_pass(choice: str | Pass) -> Pass:
@@ -32,7 +33,7 @@ def extra_pass(choice: str | Pass) -> Pass:
     except (AttributeError, NameError, TypeError) as error:
         raise QirError(f"the pass {choice} needs a run method with type annotations: {error}") from None
     if gives.__module__.startswith("qir.") and (gives not in _REWRITABLE or gives not in needs):
-        allowed = "a Circuit, a PhysicalCircuit or a Schedule"
+        allowed = "a Circuit, a Program, a PhysicalCircuit or a Schedule"
         raise QirError(f"the pass {step.name} may rewrite {allowed}, but not give a {gives.__name__}")
     if not isinstance(keeps_meaning(step), bool | None):
         raise QirError(f"keeps_meaning of the pass {step.name} must be True or False, not {keeps_meaning(step)!r}")
@@ -58,13 +59,17 @@ class Supervisor:
         if not any(step is extra for extra in self._extra):
             return after
         try:
+            if isinstance(after, _REWRITABLE) and keeps_meaning(step) is not False and _is_same(before, after):
+                return before
             if isinstance(after, Circuit):
                 return self._circuit(step, before, checked_circuit(after))
+            if isinstance(after, Program):
+                return _program(step, before, after)
             if isinstance(after, PhysicalCircuit):
                 return self._physical(step, before, checked_physical(after, self._device, len(before.initial_layout)))
             return self._schedule(step, before, checked_schedule(after)) if isinstance(after, Schedule) else after
         except QirError as error:
-            what = {Circuit: "circuit", Schedule: "schedule"}.get(type(after), "physical circuit")
+            what = {Circuit: "circuit", Program: "program", Schedule: "schedule"}.get(type(after), "physical circuit")
             raise QirError(f"the pass {step.name} gave an invalid {what}: {error}") from error
 
     def _lowered(self, lower: Lower, result: Lowered) -> Lowered:
@@ -125,6 +130,27 @@ class Supervisor:
         source = self._first if self._is_proved_from_the_start() else self._latest
         check_schedule(source, after, after.device, [extra.name for extra in self._extra])
         return after
+
+
+def _is_same(before: Any, after: Any) -> bool:
+    """A pass that changes nothing leaves no trace, so the order stays free and the estimates still hold."""
+    if isinstance(after, Program):
+        return isinstance(after.operations, Sequence) and tuple(after.operations) == before.operations
+    return bool(after == before) and getattr(after, "name", "") == before.name
+
+
+def _program(step: Pass, before: Program, after: Program) -> Program:
+    old = before._lowered
+    circuit = checked_circuit(attrs.evolve(old.circuit, operations=after.operations))
+    record = Step(step.name, physical.UNPROVED if keeps_meaning(step) is False else physical.EITHER)
+    if record.proof == physical.EITHER:  # The proof is for the order written, so that order has to stand.
+        circuit = attrs.evolve(circuit, operations=tuple([attrs.evolve(op, term=None) for op in circuit.operations]))
+    again = Lower((KEEP_SWAPS, KEEP_ROTATIONS)).run(circuit)
+    phase = old.global_phase + again.global_phase if again.global_phase else old.global_phase
+    new = attrs.evolve(old, operations=again.operations, global_phase=phase, history=old.followed_by(record))
+    if record.proof == physical.EITHER:
+        _prove(step, old.snapshot(), new.snapshot())
+    return Program(new.operations, new)
 
 
 def _prove(step: Pass, before: Snapshot, after: Snapshot) -> None:
