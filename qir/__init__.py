@@ -41,7 +41,7 @@ if _TYPE_CHECKING:
     from qir.grammar.circuits._read import load, loads
     from qir.grammar.hamiltonians._terms import Hamiltonian
     from qir.passes.logical._program import Program, Stretch
-    from qir.plugins.qiskit._export import to_qiskit
+    from qir.plugins.qiskit._export import to_estimator, to_qiskit
 
 # Each name is imported on first use, so that `qir --help` stays quick.
 _HOMES = {
@@ -75,7 +75,7 @@ _HOMES = {
     "_ir.gate_names": ("standard_gate",),
     "grammar.circuits._read": ("load", "loads"),
     "grammar.hamiltonians._terms": ("Hamiltonian",),
-    "plugins.qiskit._export": ("to_qiskit",),
+    "plugins.qiskit._export": ("to_estimator", "to_qiskit"),
 }
 
 __all__ = [
@@ -129,6 +129,7 @@ __all__ = [
     "reproduce",
     "route",
     "standard_gate",
+    "to_estimator",
     "to_qiskit",
     "translate",
     "unregister",

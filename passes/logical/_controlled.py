@@ -61,12 +61,13 @@ class ExpandControlled:
         spares = range(width, max((ancilla + 1 for rule in rules for ancilla in rule.helpers), default=0))
         registers = lowered.circuit.qubit_registers + (Register(SPARE, len(spares)),) * bool(spares)
         options = (SPARES_IN_ZERO,) if spares and request.spares_in_zero else ()
-        return Lowered(
-            attrs.evolve(lowered.circuit, qubit_registers=registers),
-            tuple(operations),
-            (*lowered.final_wires, *spares),
-            linear_sum(phases),
-            lowered.followed_by(Step(self.name, LOWERING, options=options, rules=rules)),
+        return attrs.evolve(
+            lowered,
+            circuit=attrs.evolve(lowered.circuit, qubit_registers=registers),
+            operations=tuple(operations),
+            final_wires=(*lowered.final_wires, *spares),
+            global_phase=linear_sum(phases),
+            history=lowered.followed_by(Step(self.name, LOWERING, options=options, rules=rules)),
         )
 
 

@@ -19,7 +19,7 @@ from qir._ir.circuit import Operation
 from qir._ir.library import BY_NAME, STANDARD
 
 _CX = BY_NAME.cx
-_LABEL_BITS = 160  # Two labels of a billion agree by chance less than once in 10^30 circuits.
+LABEL_BITS = 160  # Two labels of a billion agree by chance less than once in 10^30 circuits.
 # A sum of angles within this range keeps at least seven digits of each.
 _LEAST_ANGLE, _GREATEST_ANGLE = 1e-6, 1e2
 _PHASE_GATES = {"p": None, "u1": None, "t": math.pi / 4, "tdg": -math.pi / 4}
@@ -74,7 +74,7 @@ def _turned_by(op: Operation, angle: Angle, phases: list[Angle]) -> list[Operati
 def _families(operations: Sequence[Operation], width: int) -> tuple[list[list[int]], list[int]]:
     """Return the indices of each set of rotations that is worth merging, and those of the Clifford gates."""
     mark = random.Random(0).getrandbits
-    x, z = ([mark(_LABEL_BITS) for _ in range(width)] for _ in "xz")
+    x, z = ([mark(LABEL_BITS) for _ in range(width)] for _ in "xz")
     by_label: dict[int, list[int]] = {}
     cliffords: list[int] = []
     last_wide, worth_it = [-1] * width, dict[int, None]()
@@ -99,7 +99,7 @@ def _families(operations: Sequence[Operation], width: int) -> tuple[list[list[in
                 )
             cliffords.append(index)
         elif letters:
-            label, fresh = 0, mark(_LABEL_BITS)
+            label, fresh = 0, mark(LABEL_BITS)
             for q, letter in zip(qubits, letters, strict=False):
                 label ^= z[q] if letter == "z" else x[q] if letter == "x" else x[q] ^ z[q]
                 x[q] ^= fresh * (letter != "x")
@@ -112,8 +112,8 @@ def _families(operations: Sequence[Operation], width: int) -> tuple[list[list[in
             family.append(index)
         else:
             for q, axis in zip(qubits, gate.axes if gate.is_standard else [""] * len(qubits), strict=False):
-                x[q] ^= mark(_LABEL_BITS) * (axis != "x")
-                z[q] ^= mark(_LABEL_BITS) * (axis != "z")
+                x[q] ^= mark(LABEL_BITS) * (axis != "x")
+                z[q] ^= mark(LABEL_BITS) * (axis != "z")
                 last_wide[q] = index if len(qubits) > 1 else last_wide[q]
     families = ([i for i in by_label[label] if _can_be_added(operations[i].params)] for label in worth_it)
     return [family for family in families if len(family) > 1], cliffords

@@ -25,6 +25,7 @@ from qir.passes.logical._zz_rotations import with_zz_rotations
 
 _LONG = 2000
 _CX_OF_A_WIDE_LADDER = 6
+_CX_FOR_EACH_ODD_PAIR = 100
 
 
 @attrs.frozen
@@ -53,23 +54,29 @@ class Simplify:
         if operations is lowered.operations:
             return lowered
         history = lowered.followed_by(Step(self.name, REWRITING))
-        return Lowered(lowered.circuit, tuple(operations), ends, linear_sum(phases), history)
+        return attrs.evolve(
+            lowered, operations=tuple(operations), final_wires=ends, global_phase=linear_sum(phases), history=history
+        )
 
 
-def _is_long_ladders(operations: Sequence[Operation]) -> bool:
-    """A ladder has each of its CX twice, round one rotation."""
-    if len(operations) < _LONG:
-        return False
-    uses = Counter([op.qubits for op in operations if op.gate is BY_NAME.cx])
-    if any(count % 2 for count in uses.values()):
-        return False
-    kinds = Counter([(op.gate, op.params) for op in operations if op.gate is not BY_NAME.cx])
+def is_ladders(operations: Sequence[Operation]) -> bool:
+    """Tell whether a circuit has as many CX for each rotation as the ladders of wide Pauli rotations have."""
+    cx = sum([op.gate is BY_NAME.cx for op in operations])
+    kinds = Counter([(op.gate, op.params) for op in operations if op.gate is not BY_NAME.cx] if cx else ())
     turns = sum(
         count
         for (gate, angles), count in kinds.items()
         if gate.is_unitary and (None in map(quarter_turns, angles) if angles else gate.name not in ONE_QUBIT_CLIFFORDS)
     )
-    return all(gate is not CCX for gate, _ in kinds) and 0 < _CX_OF_A_WIDE_LADDER * turns <= uses.total()
+    return all(gate is not CCX for gate, _ in kinds) and 0 < _CX_OF_A_WIDE_LADDER * turns <= cx
+
+
+def _is_long_ladders(operations: Sequence[Operation]) -> bool:
+    """A ladder has each of its CX twice, so few pairs have an odd number."""
+    if len(operations) < _LONG:
+        return False
+    uses = Counter([op.qubits for op in operations if op.gate is BY_NAME.cx])
+    return _CX_FOR_EACH_ODD_PAIR * sum(count % 2 for count in uses.values()) <= uses.total() and is_ladders(operations)
 
 
 def _merged(operations: Sequence[Operation], width: int, phases: list[Angle]) -> Sequence[Operation]:

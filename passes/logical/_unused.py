@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import accumulate
 
 import attrs
@@ -9,10 +10,10 @@ import attrs
 from qir._ir.circuit import BARRIER, Circuit, Control, Operation, Register, conditional, flattened
 
 
-def used_qubits(circuit: Circuit) -> list[int]:
+def used_qubits(circuit: Circuit, also: Iterable[int] = ()) -> list[int]:
     """Return the qubits to keep. In a circuit on physical qubits the numbers must stand, so only the last ones go."""
     used = {q for op in flattened(circuit.operations) if op.gate != BARRIER and not op.control for q in op.qubits}
-    used.update(q for result in circuit.results for q in result.qubits)
+    used.update(also, *(result.qubits for result in circuit.results))
     return list(range(max(used, default=-1) + 1)) if circuit.pinned else sorted(used)
 
 

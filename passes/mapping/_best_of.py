@@ -81,11 +81,16 @@ class BestOf:
         costs = [cost for run in runs for cost in run.costs.values()]
         chosen = best(costs)
         attempts = tuple([_attempt(run, chosen, len(costs) > 1) for run in runs])
-        return attrs.evolve(chosen.circuit, attempts=attempts)
+        promises = {name: getattr(program._lowered, name) for name in ("observables", "error_bound")}
+        return attrs.evolve(chosen.circuit, keep=request.experiment.keep, attempts=attempts, **promises)
 
     def _run(self, alternative: Alternative, reason: str, program: Program, request: Request) -> _Run:
         began = time.perf_counter()
         results = alternative.results(program, request)
+        if request.experiment.starts_in_zero:
+            from qir.passes.mapping._first_blocks import with_cheap_first_blocks
+
+            results = {name: with_cheap_first_blocks(circuit, request) for name, circuit in results.items()}
         costs = {name: Cost(circuit, request, self.latency) for name, circuit in results.items()}
         reason = reason if costs else f"{reason}, but it found no way"
         return _Run(alternative.name, reason, costs, time.perf_counter() - began)

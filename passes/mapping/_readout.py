@@ -13,7 +13,7 @@ from qir._ir.circuit import Control, Operation, conditional, flattened, on_qubit
 from qir._ir.device import Device, plain_name, sites_without
 from qir._ir.device_faults import fails
 from qir._ir.errors import QirError
-from qir._ir.physical import RELEASE, REWRITING, PhysicalCircuit, Step, changed
+from qir._ir.physical import RELEASE, REWRITING, START, PhysicalCircuit, Step, changed
 from qir._ir.routed import Request
 from qir._ir.walks import distances_from, path_down
 from qir.passes.mapping._legalising import Legaliser
@@ -49,8 +49,8 @@ class ReachReadout:
         entries = list(zip(operations, circuit._blocks or [-1] * len(operations), strict=True))
         entries[end:] = [(op, -1) for op in shifts] + [(on_qubits(op, now_on), block) for op, block in entries[end:]]
         entries = [(part, block if part.origin >= 0 else -1) for op, block in entries for part in mover.legal(op)]
-        if circuit._history and circuit._history[-1].proof == RELEASE:
-            # The SWAPs are otherwise proved with the last step, but this one may change no gate.
+        if circuit._history and circuit._history[-1].proof in (RELEASE, START):
+            # The SWAPs are otherwise proved with the last step, but the proofs of these allow none.
             circuit = changed(circuit, Step(self.name, REWRITING))
         return attrs.evolve(
             circuit,

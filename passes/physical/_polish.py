@@ -16,7 +16,7 @@ from qir._ir.device import Device, one_qubit_sites
 from qir._ir.latency import Latency
 from qir._ir.library import STANDARD, is_added_swap
 from qir._ir.objective import OBJECTIVE, Objective
-from qir._ir.physical import REWRITING, SPARES_IN_ZERO, PhysicalCircuit, Step, changed
+from qir._ir.physical import REWRITING, SPARES_IN_ZERO, START, PhysicalCircuit, Step, changed
 from qir._ir.routed import Request
 from qir._ir.synthesis import Coupling, Network, Synthesiser
 from qir._ir.token_swapping import restoring_swaps
@@ -58,7 +58,8 @@ class Polish:
     def run(self, circuit: PhysicalCircuit, request: Request) -> PhysicalCircuit:
         device = request.device
         # What was not routed has been searched as a whole, which leaves windows little to find.
-        if one_qubit_sites(device) or (circuit._history[-1].proof == REWRITING and request.effort != "high"):
+        mapping = next(step for step in reversed(circuit._history) if step.proof != START)
+        if one_qubit_sites(device) or (mapping.proof == REWRITING and request.effort != "high"):
             return circuit
         rules = Legaliser(device, range(device.num_qubits), device.couplers)
         operations = _with_cheap_moves(circuit, rules) if request.spares_in_zero else None

@@ -96,6 +96,12 @@ def support(bits: int, width: int) -> int:
     return (bits | bits >> width) & ((1 << width) - 1)
 
 
+def factors(bits: int, width: int) -> tuple[str, tuple[int, ...]]:
+    """Return a Pauli as letters, and the qubits that they act on."""
+    qubits = tuple(set_bits(support(bits, width)))
+    return "".join([" xzy"[(bits >> q & 1) + 2 * (bits >> q + width & 1)] for q in qubits]), qubits
+
+
 class Anticommutation:
     """Which of many Paulis anticommute with a given one, in a time that grows with its weight."""
 

@@ -6,6 +6,7 @@ import inspect
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -34,6 +35,11 @@ BindFlag = Annotated[
 
 _BASIS_HELP = "Write only these gates, such as cz,rz,sx,x; or device, for the device's own. Turns rewriting on."
 _REWRITE_HELP = "Allow any circuit with the same effect. By default on with --basis or wide Pauli rotations."
+KeepFlag = Annotated[
+    str, Option(metavar="WHAT", help="Keep the operator; or, from all zeros, only the state, counts or observables.")
+]
+ObservableFlag = Annotated[Repeated, Option(metavar="FILE", help="A Hamiltonian whose expectation value is read.")]
+ToleranceFlag = Annotated[float, Option(metavar="X", help="How far dropping rotations may move the final state.")]
 UPhaseFlag = Annotated[
     str | None, Option(metavar="NAME", help="The phase of U in OpenQASM 3, under ctrl: qiskit or specification.")
 ]
@@ -49,6 +55,9 @@ def _choices(
     synthesiser: Annotated[
         str | None, Option(metavar="NAME", help="Build every stretch of gates with this; see qir plugins.")
     ] = None,
+    keep: KeepFlag = "operator",
+    observable: ObservableFlag = None,
+    tolerance: ToleranceFlag = 0.0,
     objective: Annotated[str, Option(metavar="NAME", help="What to minimise: cx, swaps, depth or fidelity.")] = "cx",
     effort: Annotated[str, Option(metavar="NAME", help="How hard to search: fast, default or high.")] = "default",
     seed: Annotated[int, Option(metavar="N", help="The same seed gives the same result.")] = 0,
@@ -89,6 +98,9 @@ def _choices(
         "commute": not no_commute,
         "synthesiser": synthesiser,
         "spares_in_zero": spares_in_zero,
+        "keep": keep,
+        "observables": [Path(name) for name in observable or ()],
+        "tolerance": tolerance,
         "objective": objective,
         "effort": effort,
         "seed": seed,

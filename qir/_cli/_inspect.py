@@ -27,8 +27,23 @@ if TYPE_CHECKING:
     from qir.passes._manager import Results
 
 _STEP_ONE = ("lower", "commutation", "ldpg", "priority")
-_REWRITING = ("simplify", "mapping", "polish")
-_STEP_TWO = ("tie-break", "routing", *_REWRITING, "translate", "pdpt", "decouple", "pad")
+_REWRITING = ("simplify", "polish")
+_EXPERIMENT = ("end", "start", "approximate")
+_ROUTING = ("tie-break", "routing")
+_STEP_TWO = (
+    *_EXPERIMENT,
+    "simplify",
+    "program",
+    "tie-break",
+    "routing",
+    "mapping",
+    "polish",
+    "translate",
+    "pdpt",
+    "decouple",
+    "pad",
+)
+_WITHOUT_A_DEVICE = ("latency", "passes", "rewrite", "commute", "drop_unused", "keep", "tolerance", "observables")
 _AFTER_HELP = f"The pass to stop after: {', '.join(_STEP_ONE + _STEP_TWO)}, or one given with --pass."
 _FORMAT_HELP = "text, or dot for the precedence graph. By default, as the output's suffix says, or text."
 
@@ -57,6 +72,8 @@ def inspect_file(
       qir inspect circuit.qasm --format dot | dot -Tsvg > ldpg.svg
       qir inspect circuit.qasm --after routing --device line:20
     """
+    from qir._ir.routed import Request
+
     after, format = after.lower(), chosen_format(format, output, {".txt": "text", ".dot": "dot", ".gv": "dot"})
     after = next((name for name in choices["passes"] if name.lower() == after), after)
     if after not in (known := (*_STEP_ONE, *_STEP_TWO, *choices["passes"])):
@@ -74,6 +91,8 @@ def inspect_file(
         results = _run(circuit, device, after, {**choices, "strategy": strategy, "progress": progress})
         text = _dot(results, choices["latency"]) if format == "dot" else _text(results, after, choices)
     write(text)
+    if after in _ROUTING and results[Request].rewrite:
+        note("qir: this is what the routers get after rewriting; qir compile --explain says which method is chosen")
     note("\n".join(f"{name:<12} {1000 * seconds:9.1f} ms" for name, seconds in results.seconds.items()))
 
 
@@ -86,7 +105,9 @@ def _run(circuit: Circuit, device: str | None, after: str, choices: dict[str, An
         raise QirError(f"the pass {after} needs a device", hint="give one, as in --device line:20")
     # Step one never looks at the edges, so bare qubits stand in for the device.
     bare = qir.Device(max(circuit.num_qubits, 1), [])
-    relevant = {name: choices[name] for name in ("latency", "passes", "rewrite", "commute", "drop_unused")}
+    relevant = {name: value for name, value in choices.items() if name in _WITHOUT_A_DEVICE}
+    if relevant["rewrite"] is None and choices["commute"] and (choices["basis"] or choices["synthesiser"]):
+        relevant["rewrite"] = True
     return run_pipeline(circuit, bare, stop_after=after, **relevant)
 
 

@@ -6,6 +6,7 @@ import pprint
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
+from qir._algebra.rotations import factors
 from qir._emit import emit
 from qir._ir.blocks import RANK_SCALE, Block, Commutation, Ldpg, Lowered, Priorities
 from qir._ir.circuit import Circuit, Operation, element_names
@@ -16,6 +17,7 @@ from qir._pipeline.analysis import Analysis
 from qir.backends._formulas import infix
 from qir.backends._labels import printable
 from qir.passes._manager import Results
+from qir.passes.logical._program import Program
 
 
 def describe(results: Results, name: str) -> str:
@@ -27,6 +29,7 @@ def describe(results: Results, name: str) -> str:
     views: dict[type, Callable[[Any], Iterator[str]]] = {
         Circuit: writer.circuit,
         Lowered: writer.lowered,
+        Program: writer.program,
         Commutation: writer.commutation,
         Ldpg: writer.ldpg,
         Priorities: writer.priorities,
@@ -45,7 +48,7 @@ def describe_analysis(results: Results, analysis: Analysis) -> str:
 class _Writer:
     def __init__(self, results: Results) -> None:
         self._results = results
-        circuit = results[Circuit]
+        circuit = results[Lowered].circuit if "lower" in results.by_pass else results[Circuit]
         self._qubits, self._bits = element_names(circuit.qubit_registers), element_names(circuit.bit_registers)
 
     def circuit(self, circuit: Circuit | Lowered) -> Iterator[str]:
@@ -59,6 +62,21 @@ class _Writer:
         for qubit, wire in enumerate(lowered.final_wires):
             if qubit != wire:
                 yield f"after the written swaps, {self._qubits[qubit]} is the wire that began as {self._qubits[wire]}"
+
+    def program(self, program: Program) -> Iterator[str]:
+        for stretch in program.stretches:
+            if not stretch.clifford:
+                fences = (self._operation(program.operations[i], self._qubits.__getitem__) for i in stretch.indices)
+                yield f"fences: {'; '.join(fences)}"
+                continue
+            yield f"{len(stretch.indices)} gates are {len(stretch.rotations)} rotations, then a Clifford"
+            for index, ((x, z), angle) in enumerate(zip(stretch.rotations, stretch.angles, strict=True)):
+                letters, qubits = factors(x | z << program.num_qubits, program.num_qubits)
+                label = " ".join(f"{letter}{q}" for letter, q in zip(letters.upper(), qubits, strict=True))
+                yield f"{index:>6}  {infix(angle, number='{:.6g}'.format)} [{label}]"
+            for free in stretch.free:
+                order = "mirror the ones before" if free.is_mirror else "may run in any order"
+                yield f"  rotations {free.start} to {free.stop - 1} {order}"
 
     def commutation(self, found: Commutation) -> Iterator[str]:
         yield f"{len(found.blocks)} blocks"

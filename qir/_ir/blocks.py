@@ -8,6 +8,7 @@ import attrs
 
 from qir._ir.angles import Angle
 from qir._ir.circuit import Circuit, Operation
+from qir._ir.experiment import Observable
 from qir._ir.physical import LOWERING, Snapshot, Step, extended
 from qir._ir.provenance import Renaming
 
@@ -18,7 +19,7 @@ class Lowered:
 
     A written `swap` has become a renaming, so operations name each qubit by the logical qubit that it started as,
     and logical qubit i ends on `final_wires[i]`. For rewriting, Pauli rotations on any number of qubits stay whole.
-    `history` is empty after the plain lowering of a source.
+    `history` is empty after the plain lowering of a source. `error_bound` is what approximation has spent.
     """
 
     circuit: Circuit
@@ -27,6 +28,8 @@ class Lowered:
     global_phase: Angle
     history: tuple[Step, ...] = ()
     renamings: tuple[Renaming, ...] = ()
+    observables: tuple[Observable, ...] = ()
+    error_bound: float = 0.0
 
     def snapshot(self) -> Snapshot:
         return Snapshot(self.operations, tuple(range(len(self.final_wires))), self.final_wires, self.global_phase)

@@ -23,12 +23,29 @@ EITHER = "either"  # A plugin's pass that keeps the meaning: as translation, or 
 UNPROVED = "unproved"  # A plugin's pass that says that it changes the meaning.
 RELEASE = "release"  # The same circuit, in which the clean helpers of its rules count as spare qubits again.
 DECOUPLING = "decoupling"  # The same operations, and between them the `runs` of pulses that multiply to a phase.
-# These two come first, and have no result: the verifier does them again itself.
+START = "start"  # Pieces replaced by gates that do the same to the state that the circuit has there from all zeros.
+APPROXIMATION = "approximation"  # Gates replaced by others that differ by small rotations.
+# These have no result: the verifier does them again itself.
+LIGHT_CONE = "light cone"  # The operations in `order`, without those that cannot change what is read.
 NEW_SOURCE = "new source"  # A plugin's pass on the Circuit that says that it changes the meaning.
 LOWERING = "lowering"
 # An option of rewriting: it counts on the spare qubits being in 0, where an added SWAP needs only two CX.
 SPARES_IN_ZERO = "spares in zero"
-PROOFS = (NEW_SOURCE, LOWERING, ROUTING, REWRITING, TRANSLATION, BINDING, EITHER, UNPROVED, RELEASE, DECOUPLING)
+FROM_ZERO = "from zero"  # Another: it keeps only the state that all zeros lead to.
+REPLAYED = (NEW_SOURCE, LOWERING, LIGHT_CONE)
+PROOFS: tuple[str, ...] = (
+    NEW_SOURCE,
+    LOWERING,
+    ROUTING,
+    REWRITING,
+    TRANSLATION,
+    BINDING,
+    EITHER,
+    UNPROVED,
+    RELEASE,
+    DECOUPLING,
+)
+PROOFS += (START, APPROXIMATION, LIGHT_CONE)
 
 
 @attrs.frozen(repr=False)
@@ -79,7 +96,26 @@ class Step:
 def extended(history: Sequence[Step], present: Snapshot, step: Step) -> tuple[Step, ...]:
     """Return a history with one more step. An empty history stands for routing alone."""
     *earlier, last = history or [Step("routing", ROUTING)]
-    return (*earlier, last if last.proof in (NEW_SOURCE, LOWERING) else attrs.evolve(last, result=present), step)
+    return (*earlier, last if last.proof in REPLAYED else attrs.evolve(last, result=present), step)
+
+
+def spliced(
+    operations: Sequence[Operation], instead: Mapping[tuple[int, ...], Sequence[Operation]], name: str, proof: str
+) -> tuple[tuple[Operation, ...], Step]:
+    """Replace pieces, given by their indices, each at the place of the last of those. Return the step as well.
+
+    Its `runs` give that place for each old operation, or -1, and its `order` the old place of each new one.
+    """
+    runs, last_of = [-1] * len(operations), {indices[-1]: gates for indices, gates in instead.items()}
+    for indices in instead:
+        for index in indices:
+            runs[index] = indices[-1]
+    kept = [
+        (index, op)
+        for index, last in enumerate(runs)
+        for op in ((operations[index],) if last < 0 else last_of.get(index, ()))
+    ]
+    return tuple([op for _, op in kept]), Step(name, proof, order=tuple([i for i, _ in kept]), runs=tuple(runs))
 
 
 @attrs.frozen

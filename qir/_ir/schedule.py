@@ -15,13 +15,16 @@ from qir._ir.errors import QirError, unknown
 from qir._ir.experiment import OPERATOR, Observable, relabelled
 from qir._ir.explanation import Explanation
 from qir._ir.physical import (
+    APPROXIMATION,
     BINDING,
     EITHER,
+    LIGHT_CONE,
     LOWERING,
     NEW_SOURCE,
     REWRITING,
     ROUTING,
     SPARES_IN_ZERO,
+    START,
     UNPROVED,
     PhysicalCircuit,
     Snapshot,
@@ -101,7 +104,9 @@ class Schedule:
     @property
     def rewritten(self) -> bool:
         """Whether the operations may differ from the source's by more than SWAPs and a change of basis."""
-        return any(step.proof in (REWRITING, EITHER, UNPROVED) for step in self._history)
+        return any(
+            step.proof in (REWRITING, EITHER, UNPROVED, START, APPROXIMATION, LIGHT_CONE) for step in self._history
+        )
 
     @property
     def spares_in_zero(self) -> bool:

@@ -9,6 +9,7 @@ import attrs
 
 from qir._algebra.prices import counts_as_cx
 from qir._ir.basis import Basis
+from qir._ir.experiment import COUNTS, OBSERVABLES
 from qir._ir.job import Strategy
 from qir._ir.latency import Latency
 from qir._ir.physical import PhysicalCircuit
@@ -25,7 +26,8 @@ from qir.passes.logical._lower import (
     WRITTEN_ORDER,
     Lower,
 )
-from qir.passes.logical._program import BuildProgram, ForRouting
+from qir.passes.logical._observe import Observe
+from qir.passes.logical._program import BuildProgram, ForRouting, Program
 from qir.passes.mapping._alternatives import RouteOnDevice, Synthesise
 from qir.passes.mapping._best_of import Alternative, BestOf
 from qir.passes.mapping._readout import ReachReadout, limits_readout
@@ -59,11 +61,12 @@ def passes_for(recipe: Recipe, request: Request, stop_after: str | None = None) 
     to_program = [
         *(step for step in recipe.extra if step not in on_device),
         Lower(_lowering(recipe, request)),
-        *(_before_mapping(recipe) if request.rewrite else ()),
-        BuildProgram(),
+        *([Observe(request.experiment.observables)] if request.experiment.observables else ()),
+        *(_shortening(recipe, request) if request.rewrite else [BuildProgram()]),
     ]
     if stop_after in ROUTING_PASSES:  # These run inside the alternative "route", so that one is opened up.
-        return [*to_program, ForRouting(), *_routing(recipe).passes]
+        is_needed = request.rewrite or any(Program in contract(step).needs for step in recipe.extra)
+        return [*([*to_program, ForRouting()] if is_needed else to_program[:-1]), *_routing(recipe).passes]
     return [
         *to_program,
         BestOf(_alternatives(recipe, request), _guests(recipe, request), recipe.latency),
@@ -93,11 +96,25 @@ def _lowering(recipe: Recipe, request: Request) -> tuple[str, ...]:
     return () if recipe.basis is None else (KEEP_FENCED_SWAPS,)
 
 
-def _before_mapping(recipe: Recipe) -> list[Pass]:
+def _shortening(recipe: Recipe, request: Request) -> list[Pass]:
+    """Return the passes from the lowered circuit to the program: all that is done before any qubit is placed."""
+    from qir.passes.logical._approximate import Approximate
     from qir.passes.logical._controlled import ExpandControlled
+    from qir.passes.logical._light_cone import FollowPins, UseEnd
     from qir.passes.logical._simplify import Simplify
+    from qir.passes.logical._use_start import UseStart
 
-    return [ExpandControlled(), Simplify(skips_ladders=bool(recipe.synthesiser) or not recipe.strategy.exclusive)]
+    experiment, may_synthesise = request.experiment, bool(recipe.synthesiser) or not recipe.strategy.exclusive
+    simplify, reads_less = Simplify(may_synthesise), experiment.keep in (COUNTS, OBSERVABLES)
+    return [
+        *([UseEnd("end"), FollowPins("pins", "end")] if reads_less else ()),
+        ExpandControlled(),
+        *([UseStart(may_synthesise)] if experiment.starts_in_zero else ()),
+        *([UseEnd("end again", after="start"), FollowPins("pins again", "end again")] if reads_less else ()),
+        simplify,
+        BuildProgram(),
+        *([Approximate(simplify)] if experiment.tolerance else ()),
+    ]
 
 
 def _alternatives(recipe: Recipe, request: Request) -> list[Alternative]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -19,6 +19,7 @@ from qir._ir.routed import Request
 from qir._ir.schedule import Schedule
 from qir._ir.synthesis import Synthesiser
 from qir._pipeline.assembly import Recipe, passes_for, with_true_costs
+from qir._pipeline.experiment import checked_experiment, leaves_out_idle_qubits, needs_rewriting, on_used_qubits
 from qir._pipeline.extra_passes import Supervisor, extra_pass
 from qir._pipeline.options import typed_options
 from qir._pipeline.remembering import with_explanation, with_provenance
@@ -32,7 +33,6 @@ from qir._pipeline.request import (
     several,
     wants_rewriting,
     whole_number,
-    without_unused,
 )
 from qir._pipeline.strategies import combined, guests, synthesiser_of
 from qir._registry import registry
@@ -69,6 +69,9 @@ def compile(
     drop_unused: bool = False,
     synthesiser: str | Synthesiser | None = None,
     spares_in_zero: bool = True,
+    keep: str = "operator",
+    observables: Iterable[Any] = (),
+    tolerance: float = 0.0,
     verify: bool = False,
 ) -> Schedule:
     """Place, route and time a circuit (ours or Qiskit's) on a device (anything that `qir.device` accepts).
@@ -76,6 +79,9 @@ def compile(
     - `basis` names the gates that the result may hold, as in "cz,rz,sx,x", or is "device" for the device's own.
     - `rewrite` lets the result be any circuit with the same effect. By default it is on if there is a `basis`, or a
       Pauli rotation on three or more qubits. With `commute=False`, each qubit's gates stay in the order written.
+    - `keep` is "operator"; or, for a run from all zeros, "state", "counts" or "observables". Less needs fewer gates.
+    - `observables` are Hamiltonians in any form. The schedule holds them on the qubits where they must be measured.
+    - `tolerance` is how far dropping and rounding rotations may move the final state. See the schedule's `error_bound`.
     - `synthesiser` builds every stretch of gates, where rewriting would otherwise choose between it and the routers.
     - `spares_in_zero` lets rewriting count on each physical qubit that holds no logical one starting in 0.
     - `objective` is "cx", "swaps", "depth" or "fidelity"; `effort` is "fast", "default" or "high".
@@ -97,13 +103,14 @@ def compile(
     (1, 7)
     """
     passes = several("passes", passes)
+    observables = list(observables) if isinstance(observables, Iterator) else observables
     arguments = dict(locals())
     with collector_paused():  # Until the other passes' results are gone, so that it need not look at them.
         schedule = _schedule_of(run_pipeline(**arguments))
     if verify:
-        from qir._pipeline.verify import verify as prove
+        from qir._pipeline.verify import verify_as_compiled
 
-        prove(circuit, schedule, passes=passes)
+        verify_as_compiled(circuit, schedule, arguments)
     return schedule
 
 
@@ -119,8 +126,11 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
     choice |= {name: flag(name, choice[name]) for name in flags if choice[name] is not None}
     source, chip = _inputs.as_circuit(circuit), _inputs.device(device)
     layout = _inputs.as_layout(choice["initial_layout"], circuit)
-    if choice["drop_unused"]:
-        source, layout = without_unused(source, layout, chip)
+    experiment = checked_experiment(source, choice["keep"], choice["tolerance"], choice["observables"])
+    if choice["drop_unused"] and not leaves_out_idle_qubits(source, experiment):
+        pins = {} if layout is None else checked_pins(layout, source, chip, must_fit=False)
+        kept, source, experiment = on_used_qubits(source, experiment)
+        layout = {new: pins[old] for new, old in enumerate(kept) if old in pins}
     if (crosstalk := several("crosstalk", choice["crosstalk"])) or choice["exclusive_neighbours"]:
         exclusive = chip.exclusive_neighbours or bool(choice["exclusive_neighbours"])
         chip = attrs.evolve(chip, crosstalk=chip.crosstalk + crosstalk, exclusive_neighbours=exclusive)
@@ -129,7 +139,7 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
     # Pins and latencies are read from the circuit, so the passes that may rewrite it go first.
     opening = runnable(extra, Circuit, Device)
     stops_early = any(step.name == stop_after for step in opening)
-    review = Supervisor(extra, source, chip)
+    review = Supervisor(extra, source, chip, experiment)
     results = run_passes(opening, source, chip, stop_after=stop_after if stops_early else None, review=review)
     if stops_early:
         return results
@@ -137,7 +147,8 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
     latency = checked_latency(choice["latency"], source, chip)
     avoid = several("avoid", choice["avoid"])
     commute, synthesiser = bool(choice["commute"]), synthesiser_of(choice["synthesiser"])
-    rewrite = wants_rewriting(choice["rewrite"], commute, choice["basis"] is not None or bool(synthesiser), source)
+    is_implied = needs_rewriting(experiment, choice["rewrite"], commute) or choice["basis"] is not None or synthesiser
+    rewrite = wants_rewriting(choice["rewrite"], commute, bool(is_implied), source)
     if synthesiser and not rewrite:
         raise QirError(f"the synthesiser {synthesiser.name} needs rewriting, which is turned off")
     request = Request(
@@ -146,7 +157,7 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
         objective=one_of("objective", choice["objective"], OBJECTIVES),
         effort=one_of("effort", choice["effort"], EFFORTS),
         seed=whole_number("the seed", choice["seed"], 2**64),
-        pinned=checked_pins(layout, source, chip),
+        pinned=checked_pins(layout, source, chip, must_fit=not leaves_out_idle_qubits(source, experiment)),
         avoid=frozenset(whole_number("a qubit to avoid", q, chip.num_qubits) for q in avoid),
         restore_layout=bool(choice["restore_layout"]),
         late=one_of("alignment", choice["alignment"], ("early", "late")) == "late",
@@ -156,6 +167,7 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
         progress=choice["progress"],
         spares_in_zero=bool(choice["spares_in_zero"]),
         rewrite=rewrite,
+        experiment=experiment,
         takes_partial_layouts=not strategy.exclusive,
     )
     if request.objective == "fidelity" and not (latency.calibration and latency.calibration.has_errors):

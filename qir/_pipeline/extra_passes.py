@@ -13,6 +13,7 @@ from qir._ir.blocks import Lowered
 from qir._ir.circuit import Circuit, Register
 from qir._ir.device import Device
 from qir._ir.errors import QirError
+from qir._ir.experiment import Experiment
 from qir._ir.physical import PhysicalCircuit, Snapshot, Step
 from qir._ir.schedule import Schedule
 from qir._ir.well_formed import checked_circuit, checked_physical, checked_schedule
@@ -47,8 +48,8 @@ def keeps_meaning(step: Pass) -> bool | None:
 class Supervisor:
     """Proves or records what each extra pass does, as soon as it has run."""
 
-    def __init__(self, extra: Sequence[Pass], source: Circuit, device: Device) -> None:
-        self._extra, self._device = extra, device
+    def __init__(self, extra: Sequence[Pass], source: Circuit, device: Device, experiment: Experiment) -> None:
+        self._extra, self._device, self._experiment = extra, device, experiment
         self._first = self._latest = source
         self._on_circuit: list[tuple[Pass, Circuit]] = []
 
@@ -128,7 +129,7 @@ class Supervisor:
             count, depth = cx_figures(schedules.as_physical(after))
             after = attrs.evolve(after, cx_count=count, cx_depth=depth)
         source = self._first if self._is_proved_from_the_start() else self._latest
-        check_schedule(source, after, after.device, [extra.name for extra in self._extra])
+        check_schedule(source, after, after.device, [extra.name for extra in self._extra], self._experiment)
         return after
 
 

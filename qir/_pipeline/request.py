@@ -13,7 +13,7 @@ from qir._ir.device import Device, cycle_ns, is_calibrated
 from qir._ir.errors import Location, QirError, unknown
 from qir._ir.latency import LONGEST_LATENCY, Latency
 from qir._ir.library import STANDARD
-from qir.passes.logical._unused import narrowed, room_hint, used_qubits
+from qir.passes.logical._unused import room_hint
 from qir.passes.timing._pulses import SEQUENCES
 
 InitialLayout = Mapping[Any, int] | Iterable[int | None]
@@ -69,23 +69,12 @@ def opaque_names(circuit: Circuit) -> set[str]:
     return {gate.name for gate in seen if gate.is_opaque}
 
 
-def checked_pins(layout: InitialLayout | None, circuit: Circuit, device: Device) -> dict[int, int]:
+def checked_pins(layout: InitialLayout | None, circuit: Circuit, device: Device, must_fit: bool) -> dict[int, int]:
     """Return the physical qubit that each pinned logical qubit must start on."""
     width, where = circuit.num_qubits, Location(circuit.name)
-    if width > device.num_qubits:
+    if must_fit and width > device.num_qubits:
         message = f"the circuit has {width} qubits, but the device has only {device.num_qubits}"
         raise QirError(message, where, hint=room_hint(circuit, device.num_qubits - len(device.dead_qubits)))
-    return _pins(layout, circuit, device)
-
-
-def without_unused(circuit: Circuit, layout: InitialLayout | None, device: Device) -> tuple[Circuit, dict[int, int]]:
-    """Return the circuit on the qubits that it uses, and the part of the initial layout that is about those."""
-    kept, pins = used_qubits(circuit), {} if layout is None else _pins(layout, circuit, device)
-    return narrowed(circuit, kept), {new: pins[old] for new, old in enumerate(kept) if old in pins}
-
-
-def _pins(layout: InitialLayout | None, circuit: Circuit, device: Device) -> dict[int, int]:
-    width, where = circuit.num_qubits, Location(circuit.name)
     pins = {q: q for q in range(width)} if circuit.pinned else {}
     if layout is None:
         return pins

@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping
-from numbers import Real
 from typing import Any
 
 from qir import _inputs
 from qir._ir.circuit import Circuit
 from qir._ir.device import Device
 from qir._ir.errors import Location, QirError
-from qir._ir.experiment import KEEPS, OPERATOR, Experiment
+from qir._ir.experiment import OPERATOR, Experiment
 from qir._ir.flags import flag
 from qir._ir.schedule import Schedule
 from qir._ir.well_formed import checked_schedule
+from qir._pipeline.experiment import checked_experiment, on_used_qubits
 from qir._pipeline.extra_passes import Supervisor, extra_pass, keeps_meaning
-from qir._pipeline.request import one_of, several
+from qir._pipeline.request import several
 from qir._verify._check import check_schedule
 from qir._verify._failure import UNPROVED, broken
 from qir.passes._manager import contract, run_passes, runnable
-from qir.passes.logical._unused import narrowed, used_qubits
 
 # The choices of `compile` that `verify` must be told again.
 _REPEATED = ("passes", "keep", "tolerance", "observables", "spares_in_zero")
@@ -52,7 +50,7 @@ def verify(
     source = _inputs.as_circuit(circuit)
     if not isinstance(schedule, Schedule):
         raise QirError(f"expected a schedule, not {type(schedule).__name__}")
-    experiment = _experiment(keep, tolerance, observables)
+    experiment = checked_experiment(source, keep, tolerance, observables)
     try:
         if not flag("spares_in_zero", spares_in_zero) and schedule.spares_in_zero:
             raise broken(UNPROVED, "the schedule counts on its spare qubits starting in 0", Location(source.name))
@@ -67,19 +65,16 @@ def verify_as_compiled(circuit: Any, schedule: Schedule, choices: Mapping[str, A
     verify(circuit, schedule, **{name: choices[name] for name in _REPEATED if name in choices})
 
 
-def _experiment(keep: str, tolerance: float, observables: Iterable[Any]) -> Experiment:
-    if isinstance(tolerance, bool) or not isinstance(tolerance, Real) or not 0 <= float(tolerance) < math.inf:
-        raise QirError(f"the tolerance must be a finite number that is not negative, not {tolerance!r}")
-    return Experiment(one_of("keep", keep, KEEPS), float(tolerance))
-
-
 def _verify(source: Circuit, schedule: Schedule, device: Any, passes: Iterable[Any], experiment: Experiment) -> None:
-    if len(schedule.initial_layout) < source.num_qubits:
-        narrow = narrowed(source, used_qubits(source))
-        source = narrow if narrow.qubit_registers == schedule.qubit_registers else source
+    if len(schedule.initial_layout) < source.num_qubits and not any(step.qubits for step in schedule._history):
+        _, narrow, observed = on_used_qubits(source, experiment)
+        if narrow.qubit_registers == schedule.qubit_registers:
+            source, experiment = narrow, observed
     chip = schedule.device if device is None else _inputs.device(device)
     extra = [extra_pass(step) for step in several("passes", passes)]
     on_circuit = runnable(extra, Circuit, Device)
     if not all(keeps_meaning(step) for step in on_circuit if contract(step).gives is Circuit):
-        source = run_passes(on_circuit, source, schedule.device, review=Supervisor(extra, source, chip))[Circuit]
+        source = run_passes(on_circuit, source, schedule.device, review=Supervisor(extra, source, chip, experiment))[
+            Circuit
+        ]
     check_schedule(source, schedule, chip, [step.name for step in extra], experiment)

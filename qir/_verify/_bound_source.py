@@ -9,7 +9,7 @@ import attrs
 from qir._ir.angles import substitute
 from qir._ir.circuit import Circuit, Operation, map_operations
 from qir._ir.errors import Location, QirError
-from qir._ir.experiment import Experiment
+from qir._ir.experiment import Experiment, Observable
 from qir._ir.physical import Snapshot, Step
 from qir._verify._failure import UNPROVED, broken
 from qir._verify._history import check_history
@@ -22,7 +22,7 @@ def check_with_values(
     parameters: Collection[str],
     named: Collection[str],
     experiment: Experiment,
-) -> None:
+) -> tuple[Observable, ...]:
     """Do `check_history`, after giving the history its own values for the parameters that the source lacks."""
     values = {name: x for step in history for name, x in step.values.items() if name not in source.parameters}
     if not values:

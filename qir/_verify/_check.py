@@ -4,22 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+import attrs
+
 from qir._collector import collector_paused
 from qir._ir.circuit import Circuit, element_names, flattened
 from qir._ir.device import Device
 from qir._ir.errors import Location
 from qir._ir.experiment import Experiment
 from qir._ir.library import is_added_swap
-from qir._ir.physical import REWRITING, ROUTING
+from qir._ir.physical import LIGHT_CONE, REWRITING, ROUTING, START
 from qir._ir.schedule import Schedule, snapshot
 from qir._verify._bound_source import check_with_values
-from qir._verify._claims import check_keeps_enough
+from qir._verify._claims import check_keeps_enough, check_observables
 from qir._verify._connectivity import check_connectivity
 from qir._verify._failure import CONNECTIVITY, FIGURES, LAYOUT, MEANING, broken
 from qir._verify._grid import with_delays_lengthened
 from qir._verify._merged_figures import check_merged_figures
 from qir._verify._native import check_native
 from qir._verify._times import check_times
+from qir.passes.logical._unused import narrowed
 
 
 def check_schedule(
@@ -29,7 +32,7 @@ def check_schedule(
     experiment = experiment or Experiment()
     check_keeps_enough(schedule, experiment, Location(source.name))
     _check_declarations(source, schedule)
-    _check_initial_layout(source, schedule, device)
+    _check_initial_layout(_placed(source, schedule), schedule, device)
     check_connectivity((timed.operation for timed in schedule.operations), device)
     if device is not schedule.device and any(
         q >= schedule.device.num_qubits for t in schedule.operations for q in t.operation.qubits
@@ -37,7 +40,11 @@ def check_schedule(
         raise broken(CONNECTIVITY, "the schedule uses a qubit that its own device does not have", Location(source.name))
     result = snapshot(schedule)
     with collector_paused():
-        check_with_values(*with_delays_lengthened(source, schedule), result, schedule.parameters, passes, experiment)
+        claimed = Experiment(schedule.keep, schedule.error_bound, experiment.observables)  # The caller asks no more.
+        proved = check_with_values(
+            *with_delays_lengthened(source, schedule), result, schedule.parameters, passes, claimed
+        )
+    check_observables(schedule, proved, Location(source.name))
     check_times(schedule, device)
     _check_figures(source, schedule)
     if schedule.basis:
@@ -45,6 +52,13 @@ def check_schedule(
     else:
         is_exact = len(schedule.parameters) == len(source.parameters) and not any(op.term for op in source.operations)
         check_merged_figures(schedule, is_exact, Location(source.name))
+
+
+def _placed(source: Circuit, schedule: Schedule) -> Circuit:
+    """Return the source's declarations, for the qubits that the light cones keep. Those are proved later."""
+    for step in (step for step in schedule._history if step.qubits and step.proof == LIGHT_CONE):
+        source = narrowed(attrs.evolve(source, operations=(), results=()), list(step.qubits))
+    return source
 
 
 def _check_declarations(source: Circuit, schedule: Schedule) -> None:
@@ -75,7 +89,7 @@ def _check_initial_layout(source: Circuit, schedule: Schedule, device: Device) -
 
 
 def _check_figures(source: Circuit, schedule: Schedule) -> None:
-    mapped = next((s.result for s in reversed(schedule._history) if s.proof in (ROUTING, REWRITING)), None)
+    mapped = next((s.result for s in reversed(schedule._history) if s.proof in (ROUTING, REWRITING, START)), None)
     swaps = sum(
         map(is_added_swap, flattened(mapped.operations if mapped else (t.operation for t in schedule.operations)))
     )

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from qir._ir.errors import Location
-from qir._ir.experiment import OBSERVABLES, OPERATOR, STATE, Experiment
+from qir._ir.experiment import OBSERVABLES, OPERATOR, STATE, Experiment, Observable, relabelled
 from qir._ir.schedule import Schedule
-from qir._verify._failure import UNPROVED, broken
+from qir._verify._failure import MEANING, UNPROVED, broken
 
 
 def check_keeps_enough(schedule: Schedule, experiment: Experiment, where: Location) -> None:
@@ -22,3 +24,18 @@ def check_keeps_enough(schedule: Schedule, experiment: Experiment, where: Locati
     if faults:
         options = f"{', '.join(arguments)} ({' '.join(flags)})"
         raise broken(UNPROVED, f"the schedule {', and '.join(faults)}; if that is enough, give {options}", where)
+
+
+def check_observables(schedule: Schedule, wanted: Sequence[Observable], where: Location) -> None:
+    """Hold the schedule's observables to the caller's, which are given on its logical qubits."""
+    if wanted and len(wanted) != len(schedule.observables):
+        message = f"{len(wanted)} observables are given, but the schedule has {len(schedule.observables)}"
+        raise broken(MEANING, message, where)
+    pairs = zip(relabelled(wanted, schedule.final_layout), schedule.observables, strict=False)
+    for number, (ours, theirs) in enumerate(pairs, 1):
+        if _terms(ours) != _terms(theirs):
+            raise broken(MEANING, f"observable {number} is not mapped to where its qubits end", where)
+
+
+def _terms(observable: Observable) -> list[tuple[list[tuple[int, str]], float]]:
+    return sorted((sorted(zip(qubits, letters, strict=True)), weight) for letters, qubits, weight in observable)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Sequence
 
 import attrs
@@ -10,16 +11,20 @@ from qir._ir import physical
 from qir._ir.angles import substitute
 from qir._ir.circuit import Circuit, Operation, Register, element_names, map_operations
 from qir._ir.errors import Location, QirError
-from qir._ir.experiment import Experiment
+from qir._ir.experiment import Experiment, Observable
 from qir._ir.physical import Snapshot, Step
+from qir._verify._approximation import approximation_error
 from qir._verify._axes import Axes
 from qir._verify._decoupling import check_decoupling
 from qir._verify._failure import DEPENDENCY, LAYOUT, MEANING, UNPROVED, VerificationError, broken, call
+from qir._verify._light_cone import within_cone
 from qir._verify._order import check_mirrors, check_order
-from qir._verify._rewriting import check_rewriting
+from qir._verify._pieces import with_terms
+from qir._verify._rewriting import check_from_zero, check_rewriting
 from qir._verify._rounding import Rounding
 from qir._verify._rules import check_definitions, check_release, replayed
 from qir._verify._spares import with_spares_in_zero
+from qir._verify._start import check_start
 from qir._verify._tracing import trace
 from qir._verify._translation import check_translation
 from qir._verify._values import Angles
@@ -33,10 +38,11 @@ def check_history(
     parameters: Collection[str],
     named: Collection[str],
     experiment: Experiment,
-) -> None:
+) -> tuple[Observable, ...]:
     """Check that `result`, with these parameters still free, does what the source does, as far as the experiment sees.
 
-    The passes `named` have been applied to the source already, or else are taken on trust.
+    The passes `named` have been applied to the source already, or else are taken on trust. Return the
+    observables as they must be measured, on the logical qubits of `result`.
     """
     for step in history:
         if step.proof in (physical.NEW_SOURCE, physical.UNPROVED) and step.name not in named:
@@ -49,12 +55,17 @@ def check_history(
     bound = set(source.parameters).difference(parameters, *(step.values for step in steps))
     if (
         not steps
-        or steps[-1].proof == physical.LOWERING
-        or any(s.proof != physical.LOWERING and not s.result for s in steps[:-1])
+        or steps[-1].proof in physical.REPLAYED
+        or any(s.proof not in physical.REPLAYED and not s.result for s in steps[:-1])
     ):
         raise broken(UNPROVED, "the schedule's history has a gap", Location(source.name))
     qubits, rounding = len(result.initial_layout) + len(result.spare_layout), Rounding()
+    placed, errors = source.num_qubits, [0.0]
     for position, step in enumerate(steps, 1):
+        if step.proof == physical.LIGHT_CONE:
+            before, experiment = within_cone(before, step, source, experiment, rounding)
+            placed = len(step.qubits) or placed
+            continue
         if step.proof == physical.LOWERING:
             if step.rules or any(op.gate.target for op in before.operations):
                 before = replayed(before, step.rules, len(before.initial_layout), qubits, experiment.starts_in_zero)
@@ -64,7 +75,7 @@ def check_history(
         after = result if position == len(steps) else step.result
         assert after
         is_final = step.proof == physical.RELEASE or position == len(steps)
-        width = source.num_qubits if is_final else len(before.initial_layout)
+        width = placed if is_final else len(before.initial_layout)
         if not len(after.initial_layout) == len(after.final_layout) == width or (
             width != len(before.initial_layout) and step.proof != physical.RELEASE
         ):
@@ -73,12 +84,35 @@ def check_history(
             )
         if step.proof == physical.ROUTING:
             _check_routing(source, before, after, Angles(bound), WRITTEN_ORDER in options)
+        elif step.proof in (physical.START, physical.APPROXIMATION):
+            errors.append(_check_replacements(step, before, after, experiment, rounding))
+            before = with_terms(before, after, step)
+            continue
+        elif step.proof == physical.REWRITING and physical.FROM_ZERO in step.options and experiment.starts_in_zero:
+            check_from_zero(_reordered(before, step) if step.order else before, after, rounding)
         else:
             check_step(step, before, after, rounding)
         # Only the source can free the order of gates.
         has_terms = any(op.term for op in after.operations)
         plain = tuple(attrs.evolve(op, term=None) for op in after.operations) if has_terms else after.operations
         before = attrs.evolve(after, operations=plain)
+    if not (error := math.fsum(errors)) <= experiment.tolerance:
+        message = f"the rotations that are left add up to an error of {error!r}, over the schedule's error bound"
+        raise broken(UNPROVED, message, Location(source.name))
+    return experiment.observables
+
+
+def _check_replacements(
+    step: Step, before: Snapshot, after: Snapshot, experiment: Experiment, rounding: Rounding
+) -> float:
+    """Prove a step that replaces pieces of the circuit, and return its error."""
+    _check_same_layouts(before, after)
+    if step.proof == physical.APPROXIMATION and experiment.tolerance:
+        return approximation_error(before, after, step, rounding)
+    if step.proof == physical.APPROXIMATION or not experiment.starts_in_zero:
+        raise broken(UNPROVED, f"the step {step.name} keeps less than the schedule says that it does")
+    check_start(before, after, step, rounding)
+    return 0.0
 
 
 def check_step(step: Step, before: Snapshot, after: Snapshot, rounding: Rounding | None = None) -> None:
@@ -132,7 +166,7 @@ def _check_routing(source: Circuit, before: Snapshot, after: Snapshot, angles: A
     if not angles.agree(before.global_phase, after.global_phase, None):
         raise broken(MEANING, "the global phase differs from the source's", where)
     angles.check_bound_values()
-    names = element_names(source.qubit_registers)
+    names = element_names(source.qubit_registers)[: len(before.final_layout)]
     names += ["a helper qubit"] * (len(before.final_layout) - len(names))
     for name, wire, claimed in zip(names, before.final_layout, after.final_layout, strict=True):
         if ends_on.get(wire) != claimed:

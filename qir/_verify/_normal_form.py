@@ -25,6 +25,7 @@ from qir._verify._turns import ERROR_OF_A_QUARTER, OF_A_FLOAT, Turn, turn_of
 Signed = tuple[int, int, int]  # (x, z, k) stands for i^k · X^x · Z^z.
 
 _LABEL_BITS = 128
+_LABELS = random.Random()  # Not seeded, so that no schedule can be made to fit them.
 _QUARTER = math.pi / 2
 _QUARTERS = {count * _QUARTER: count for count in range(-4, 5)}
 _INTO_Z = {"x": ((H, 0),), "y": ((S, 3), (H, 0)), "z": ()}
@@ -49,9 +50,14 @@ def times(a: Signed, b: Signed) -> Signed:
 
 
 class NormalForm:
-    """`x[q]` and `z[q]` are C†·X·C and C†·Z·C for slot q. `rotations` are in order, by their numbers as items."""
+    """`x[q]` and `z[q]` are C†·X·C and C†·Z·C for slot q. `rotations` are in order, by their numbers as items.
 
-    def __init__(self, width: int, rounding: Rounding) -> None:
+    The slots in the mask `zeros` start in 0, and then phases are lost. A product of their Z is a stabiliser for as long
+    as it has no mark, so two Paulis that differ by one and have the same mark act alike.
+    """
+
+    def __init__(self, width: int, rounding: Rounding, zeros: int = 0) -> None:
+        self.zeros = zeros
         self.x: list[Signed] = [(1 << q, 0, 0) for q in range(width)]
         self.z: list[Signed] = [(0, 1 << q, 0) for q in range(width)]
         self.rotations: dict[int, Rotation] = {}
@@ -59,8 +65,6 @@ class NormalForm:
         self.rounding, self.phases = rounding, Phases()
         self._cliffords: list[CliffordGate] = []
         self._x_mark, self._z_mark = [0] * width, [0] * width
-        # Labels are not seeded, so that no schedule can be made to fit them.
-        self._label = random.Random().getrandbits
         self._open: dict[tuple[int, int, int], tuple[int, int]] = {}  # By Pauli and mark: the item and its label.
         self._slack: dict[tuple[int, int], float] = {}  # By Pauli: that of a sum which was rounded to quarter turns.
 
@@ -109,22 +113,29 @@ class NormalForm:
         direction = 1 if (k - (x & z).bit_count()) % 4 == 0 else -1
         turn = turn_of(angle) if sign > 0 else turn_of(angle).undone()
         turn = turn if direction > 0 else turn.negated()
-        item, label = self._open.get((x, z, mark), (0, 0))
+        key, own_z = (x, z & ~self.zeros, mark), z
+        if self.zeros and not any(key):
+            return
+        item, label = self._open.get(key, (0, 0))
         if item:
-            _, _, earlier, op = self.rotations[item]
+            _, z, earlier, op = self.rotations[item]
+            if z != own_z and ((x & z).bit_count() - (x & own_z).bit_count()) % 4:
+                turn, direction = turn.negated(), -direction
             turn = turn.plus(earlier)
         # The other circuit may keep as a rotation of its own what was rounded off a larger sum.
         whole = turn.quarters(self._slack.get((x, z), 0.0))
         if whole is None:
             if not item:
                 self.items += 1
-                item, label = self._open[x, z, mark] = self.items, self._label(_LABEL_BITS)
+                item, label = self._open[key] = self.items, self._new_label()
                 self._toggle(letters, slots, label)
             self.rotations[item] = Rotation(x, z, turn, op)
             return
         if item:
-            del self._open[x, z, mark], self.rotations[item]
+            del self._open[key], self.rotations[item]
             self._toggle(letters, slots, label)
+            if z != own_z:
+                self._toggle_stabiliser(z ^ own_z, label)
         if whole[1]:
             self._slack[x, z] = max(self._slack.get((x, z), 0.0), turn.constant.slack)
         self._quarter_turns(letters, slots, direction * whole[0], whole[1], op)
@@ -135,7 +146,7 @@ class NormalForm:
     def fence(self, slot: int) -> tuple[int, int]:
         """Add an item that nothing on this slot may cross. Return the labels with which `lift` takes it away."""
         self.items += 1
-        labels = self._label(_LABEL_BITS), self._label(_LABEL_BITS)
+        labels = self._new_label(), self._new_label()
         self.lift(slot, labels)
         return labels
 
@@ -155,6 +166,15 @@ class NormalForm:
                 self._x_mark[slot] ^= label
             if letter != "z":
                 self._z_mark[slot] ^= label
+
+    def _toggle_stabiliser(self, z: int, label: int) -> None:
+        for rows, marks in ((self.x, self._x_mark), (self.z, self._z_mark)):
+            for slot, row in enumerate(rows):
+                if (row[0] & z).bit_count() % 2:
+                    marks[slot] ^= label
+
+    def _new_label(self) -> int:
+        return _LABELS.getrandbits(_LABEL_BITS)
 
     def _clifford(self, kind: int, a: int, b: int) -> None:
         self._cliffords.append((kind, a, b))

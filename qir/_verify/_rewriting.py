@@ -46,6 +46,11 @@ def check_rewriting(before: Snapshot, after: Snapshot, rounding: Rounding | None
         raise broken(MEANING, "the global phase differs from the source's")
 
 
+def check_from_zero(before: Snapshot, after: Snapshot, rounding: Rounding) -> None:
+    """Raise VerificationError unless both give the same state and bits from all zeros, up to a phase."""
+    _cancelled(_side(before), _side(after), rounding, from_zero=True)
+
+
 def _side(circuit: Snapshot) -> _Side:
     start: dict[int, Hashable] = {wire: q for q, wire in enumerate(circuit.initial_layout)}
     end: dict[int, Hashable] = {wire: q for q, wire in enumerate(circuit.final_layout)}
@@ -60,10 +65,10 @@ def _side(circuit: Snapshot) -> _Side:
     return _Side(circuit.operations, start, end)
 
 
-def _cancelled(before: _Side, after: _Side, rounding: Rounding) -> NormalForm:
+def _cancelled(before: _Side, after: _Side, rounding: Rounding, from_zero: bool = False) -> NormalForm:
     """Return the form of the first circuit and the inverse of the second, which is the identity but for its phase."""
     slot = {held: i for i, held in enumerate(dict.fromkeys([*before.start.values(), *after.start.values()]))}
-    proof = _Proof(len(slot), rounding)
+    proof = _Proof(len(slot), rounding, from_zero)
     slots = {wire: slot[held] for wire, held in before.start.items()}
     for op in before.operations:
         proof.forward(op, slots)
@@ -77,8 +82,8 @@ def _cancelled(before: _Side, after: _Side, rounding: Rounding) -> NormalForm:
 
 
 class _Proof:
-    def __init__(self, width: int, rounding: Rounding) -> None:
-        self.form = NormalForm(width, rounding)
+    def __init__(self, width: int, rounding: Rounding, from_zero: bool = False) -> None:
+        self.form = NormalForm(width, rounding, (1 << width) - 1 if from_zero else 0)
         self._open: dict[Hashable, list[_Fence]] = defaultdict(list)  # By the rows of a qubit, and by a bit.
 
     def forward(self, op: Operation, slots: Mapping[int, int]) -> None:
@@ -127,11 +132,13 @@ class _Proof:
         if left := list(form.rotations.values()):
             op = left[0].op
             message = f"{len(left)} rotations are left over when the schedule is undone, such as one from {call(op)}"
-            is_wrong = is_refuted(left, rows)
+            is_wrong = not form.zeros and is_refuted(left, rows)
             raise broken(
                 MEANING if is_wrong else UNPROVED, message.replace("1 rotations are", "1 rotation is"), op.location
             )
-        if any(pair != own_rows(q) for q, pair in enumerate(rows)):
+        if form.zeros and any(x or k for x, _, k in form.z):
+            raise broken(MEANING, "the Clifford gates do not give the source's state")
+        if not form.zeros and any(pair != own_rows(q) for q, pair in enumerate(rows)):
             raise broken(MEANING, "the Clifford gates do not come to those of the source and the layouts", NOWHERE)
 
     def _rows(self, op: Operation, slots: Mapping[int, int]) -> list[tuple[Signed, Signed]]:
@@ -161,6 +168,8 @@ class _Proof:
 
     def _verdict(self, rule: str, fence: _Fence) -> str:
         """Rotations that are left after a fence may still come to a Clifford, for a reason that the form cannot see."""
+        if self.form.zeros:
+            return UNPROVED
         later = [rotation for item, rotation in self.form.rotations.items() if item > fence.item]
         return rule if not later or are_no_clifford(later) else UNPROVED
 
