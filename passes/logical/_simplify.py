@@ -17,6 +17,7 @@ from qir._ir.circuit import Operation, flattened
 from qir._ir.library import BY_NAME
 from qir._ir.physical import REWRITING, Step
 from qir._ir.routed import Request
+from qir._ir.walks import components, neighbour_lists
 from qir.passes.logical._cancelling import cancelled
 from qir.passes.logical._folding import folded
 from qir.passes.logical._renaming import renamed, spelt_swaps
@@ -94,9 +95,14 @@ def _pairs(operations: Iterable[Operation]) -> set[frozenset[int]]:
     return {frozenset(pair) for qubits in spans for pair in pairwise(qubits)}
 
 
+def _are_paths(pairs: set[frozenset[int]]) -> bool:
+    neighbours = neighbour_lists({q for pair in pairs for q in pair}, map(tuple, pairs))
+    return len(pairs) == len(neighbours) - len(components(neighbours)) and max(map(len, neighbours.values())) <= 2
+
+
 def _renaming_is_safe(before: set[frozenset[int]], after: set[frozenset[int]], request: Request) -> bool:
-    """Swaps may be what makes a circuit fit the device. Then they must stay, unless no new pair has to meet."""
-    if after <= before:
+    """Swaps may be what makes a circuit fit the device. Then they must stay, unless what is left is plainly easier."""
+    if after <= before or (len(after) < len(before) and _are_paths(after)):
         return True
     wanted, offered = (
         sorted(Counter(q for pair in pairs for q in pair).values(), reverse=True)

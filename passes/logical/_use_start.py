@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 import attrs
@@ -32,16 +32,18 @@ class UseStart:
     def run(self, lowered: Lowered) -> Lowered:
         if self.skips_ladders and is_ladders(lowered.operations):
             return lowered
-        found = replacements(lowered.operations, len(lowered.final_wires), lambda _: 0)
+        found = replacements(lowered.operations, len(lowered.final_wires), lambda _: 0, finds_moves=True)
         if not found:
             return lowered
         operations, step = spliced(lowered.operations, found, self.name, START)
         return attrs.evolve(lowered, operations=operations, history=lowered.followed_by(step))
 
 
-def replacements(operations: Sequence[Operation], width: int, most_cx: _Gain) -> dict[tuple[int, ...], list[Operation]]:
+def replacements(
+    operations: Sequence[Operation], width: int, most_cx: _Gain, finds_moves: bool = False
+) -> dict[tuple[int, ...], list[Operation]]:
     """Return cheaper gates for runs of operations, by their indices. `most_cx` says what would be a gain for a run."""
-    sweep = _Sweep(operations, width, most_cx)
+    sweep = _Sweep(operations, width, most_cx, finds_moves)
     last_reset = max((index for index, op in enumerate(operations) if op.gate.kind == "reset"), default=-1)
     for index, op in enumerate(operations):
         if op.term or (index > last_reset and not sweep.known.known):  # What holds in `anyorder` depends on the order.
@@ -52,6 +54,13 @@ def replacements(operations: Sequence[Operation], width: int, most_cx: _Gain) ->
     return sweep.found
 
 
+def _as_a_move(run: Sequence[Operation], stabilisers: Mapping[int, bool]) -> list[Operation] | None:
+    """Spell a run that only exchanges the two states as a swap, which simplifying may then make a renaming."""
+    swap = [Operation(BY_NAME.cx, pair, location=run[-1].location) for pair in ((0, 1), (1, 0), (0, 1))]
+    others = None if any(op.gate is BY_NAME.swap for op in run) else on_known_states([*run, *swap], stabilisers, 0)
+    return None if others is None else others + swap
+
+
 class _Run(NamedTuple):
     qubits: tuple[int, ...]
     indices: list[int]
@@ -60,9 +69,9 @@ class _Run(NamedTuple):
 class _Sweep:
     """One-qubit gates wait, and join the next run on a pair. So a qubit's state is known for as long as can be."""
 
-    def __init__(self, operations: Sequence[Operation], width: int, most_cx: _Gain) -> None:
+    def __init__(self, operations: Sequence[Operation], width: int, most_cx: _Gain, finds_moves: bool) -> None:
         self.known, self.found = Stabilisers(width), dict[tuple[int, ...], list[Operation]]()
-        self._operations, self._most_cx = operations, most_cx
+        self._operations, self._most_cx, self._finds_moves = operations, most_cx, finds_moves
         self._waiting: list[list[int]] = [[] for _ in range(width)]
         self._open: list[_Run | None] = [None] * width
 
@@ -94,7 +103,10 @@ class _Sweep:
         self._open[a] = self._open[b] = None
         operations, cheaper = [self._operations[index] for index in run.indices], None
         if (stabilisers := self.known.on_pair(a, b)) and (most := self._most_cx(operations)) >= 0:
-            cheaper = on_known_states([on_qubits(op, {a: 0, b: 1}) for op in operations], stabilisers, most)
+            local = [on_qubits(op, {a: 0, b: 1}) for op in operations]
+            cheaper = on_known_states(local, stabilisers, most)
+            if cheaper is None and self._finds_moves:
+                cheaper = _as_a_move(local, stabilisers)
         self._settle(tuple(run.indices), operations, cheaper and [on_qubits(op, run.qubits) for op in cheaper])
 
     def _shorter(self, op: Operation) -> list[Operation] | None:

@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 import qir
 from qir._cli._exits import Status
-from qir._cli._flags import Repeated, UPhaseFlag, read_circuit, read_standard_input
+from qir._cli._flags import (
+    KeepFlag,
+    ObservableFlag,
+    Repeated,
+    ToleranceFlag,
+    UPhaseFlag,
+    read_circuit,
+    read_standard_input,
+)
 from qir._cli._terminal import note, show, working
 from qir._cli._trotter import circuit_of, with_evolution
 from qir._ir.errors import QirError
@@ -23,6 +32,9 @@ def verify_file(
     schedule: Annotated[str, Argument(metavar="SCHEDULE", help="The schedule, as JSON; - for standard input.")],
     device: Annotated[str | None, Option("--device", "-d", metavar="DEVICE", help=_DEVICE_HELP)] = None,
     passes: Annotated[Repeated, Option("--pass", metavar="NAME", help="A pass that it was compiled with.")] = None,
+    keep: KeepFlag = "operator",
+    observable: ObservableFlag = None,
+    tolerance: ToleranceFlag = 0.0,
     u_phase: UPhaseFlag = None,
     *,
     evolution: dict[str, Any],
@@ -30,7 +42,8 @@ def verify_file(
     """Check a schedule against its source and its device.
 
     A failure names the gate and the rule that it breaks, and gives the exit code 3. For a Hamiltonian, repeat the
-    --time, --steps, --order and --keep-order that it was compiled with.
+    --time, --steps, --order and --keep-order that it was compiled with. The schedule is held to the --keep,
+    --tolerance and --observable given here.
 
     \b
     Examples:
@@ -49,7 +62,15 @@ def verify_file(
     with working():
         chip = None if device is None else qir.device(device)
     try:
-        qir.verify(circuit, claimed, device=chip, passes=passes or ())
+        qir.verify(
+            circuit,
+            claimed,
+            device=chip,
+            passes=passes or (),
+            keep=keep,
+            tolerance=tolerance,
+            observables=[Path(name) for name in observable or ()],
+        )
     except qir.VerificationError as error:
         note(str(error) if error.rule == "unproved" else f"invalid: {error}")
         raise Exit(Status.INVALID_SCHEDULE) from None

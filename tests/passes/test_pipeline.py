@@ -35,7 +35,9 @@ class LoseGate:
 
 def test_the_passes_run_in_the_documented_order_and_are_timed():
     results = run_pipeline(CIRCUIT, "line:3", effort="fast")
-    assert list(results.seconds) == ["lower", "commutation", "ldpg", "priority", "tie-break", "routing", "pdpt"]
+    assert list(results.seconds) == ["lower", "program", "mapping", "pdpt"]
+    routing = run_pipeline(CIRCUIT, "line:3", effort="fast", stop_after="routing")
+    assert list(routing.seconds) == ["lower", "commutation", "ldpg", "priority", "tie-break", "routing"]
 
 
 def test_passes_are_ordered_by_what_they_need_and_a_rewrite_goes_before_its_readers():
@@ -51,8 +53,8 @@ def test_a_pipeline_with_a_missing_input_is_refused():
 
 def test_the_pipeline_stops_after_the_pass_named():
     assert list(run_pipeline(CIRCUIT, "line:3", stop_after="commutation").by_pass) == ["lower", "commutation"]
-    with pytest.raises(qir.QirError, match="did you mean ldpg"):
-        run_pipeline(CIRCUIT, "line:3", stop_after="lpdg")
+    with pytest.raises(qir.QirError, match="did you mean pdpt"):
+        run_pipeline(CIRCUIT, "line:3", stop_after="pdtp")
 
 
 def test_a_pass_that_spoils_the_schedule_is_named():
