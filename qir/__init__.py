@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
 if _TYPE_CHECKING:
+    from qir._compiled_order import in_compiled_order
     from qir._emit import emit
     from qir._evolution import evolution
     from qir._hamiltonian import hamiltonian
@@ -37,6 +38,7 @@ if _TYPE_CHECKING:
     from qir._pipeline.verify import verify
     from qir._registry import register, unregister
     from qir._reproduce import reproduce
+    from qir._trotter_error import trotter_error
     from qir._verify._failure import VerificationError
     from qir.grammar.circuits._read import load, loads
     from qir.grammar.hamiltonians._terms import Hamiltonian
@@ -50,6 +52,8 @@ _HOMES = {
     "_pipeline.strategies": ("route",),
     "_ir.explanation": ("Attempt", "Explanation"),
     "passes.logical._program": ("Program", "Stretch"),
+    "_compiled_order": ("in_compiled_order",),
+    "_trotter_error": ("trotter_error",),
     "_emit": ("emit",),
     "_evolution": ("evolution",),
     "_hamiltonian": ("hamiltonian",),
@@ -122,6 +126,7 @@ __all__ = [
     "evolution",
     "hamiltonian",
     "hookimpl",
+    "in_compiled_order",
     "load",
     "load_schedule",
     "loads",
@@ -132,6 +137,7 @@ __all__ = [
     "to_estimator",
     "to_qiskit",
     "translate",
+    "trotter_error",
     "unregister",
     "verify",
 ]

@@ -14,6 +14,7 @@ from qir._ir.device import Device, cycle_ns
 from qir._ir.errors import QirError, unknown
 from qir._ir.experiment import OPERATOR, Observable, relabelled
 from qir._ir.explanation import Explanation
+from qir._ir.layers import count_distinct_layers
 from qir._ir.physical import (
     APPROXIMATION,
     BINDING,
@@ -132,6 +133,11 @@ class Schedule:
     def cycle_ns(self) -> float:
         """The length of one cycle: the device's `dt`, or 1 ns."""
         return cycle_ns(self.device)
+
+    @property
+    def distinct_layers(self) -> int:
+        """How many different layers of two-qubit gates there are, with each gate in the earliest that it can join."""
+        return count_distinct_layers(timed.operation for timed in self.operations)
 
     def idle_periods(self) -> list[tuple[int, int, int]]:
         """Return (physical qubit, start, end), in cycles, for each wait between two operations of a qubit."""
