@@ -46,7 +46,7 @@ class RouteCandidates:
         job = candidates.job
         routes = checked_routes(self.strategy, job, candidates.proposals, describe)
         unable = unable_sites(lowered.operations, request.device).intersection(job.sites)
-        if self.strategy._is_movable and (request.device.directed or unable):
+        if self.strategy._is_movable:
             # These go first, and so win a tie.
             routes = [*filter(None, (reoriented(route, job, lowered.operations, unable) for route in routes)), *routes]
         results = [carry_out(lowered, job, route, candidates.closing, request.restore_layout) for route in routes]

@@ -33,6 +33,7 @@ from qir.passes.mapping._best_of import Alternative, BestOf
 from qir.passes.mapping._readout import ReachReadout, limits_readout
 from qir.passes.mapping._two_steps import Routing
 from qir.passes.timing._stages import timing_passes
+from qir.passes.timing._usage import error_rates
 
 ROUTING_PASSES = ("commutation", "ldpg", "priority", "tie-break", "routing")
 
@@ -69,7 +70,7 @@ def passes_for(recipe: Recipe, request: Request, stop_after: str | None = None) 
         return [*([*to_program, ForRouting()] if is_needed else to_program[:-1]), *_routing(recipe).passes]
     return [
         *to_program,
-        BestOf(_alternatives(recipe, request), _guests(recipe, request), recipe.latency),
+        _mapping(recipe, request),
         *(_after_mapping(recipe) if request.rewrite else ()),
         *([ReachReadout()] if limits_readout(request.device) else ()),
         *on_device,
@@ -115,6 +116,17 @@ def _shortening(recipe: Recipe, request: Request) -> list[Pass]:
         BuildProgram(),
         *([Approximate(simplify)] if experiment.tolerance else ()),
     ]
+
+
+def _mapping(recipe: Recipe, request: Request) -> Pass:
+    alternatives, guests = _alternatives(recipe, request), _guests(recipe, request)
+    # A strategy or a synthesiser that says where it puts the qubits keeps its layout.
+    may_move = recipe.strategy._is_movable and recipe.synthesiser in (None, recipe.built_in)
+    if may_move and error_rates(recipe.latency, request.objective):
+        from qir.passes.mapping._good_qubits import OnGoodQubits
+
+        alternatives, guests = ([OnGoodQubits(way, recipe.latency) for way in ways] for ways in (alternatives, guests))
+    return BestOf(alternatives, guests, recipe.latency)
 
 
 def _alternatives(recipe: Recipe, request: Request) -> list[Alternative]:
