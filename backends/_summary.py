@@ -35,6 +35,8 @@ def figures(schedule: Schedule, waits: Sequence[tuple[int, int, int]], with_wait
     if schedule.basis:
         result.append(Figure("Two-qubit gates", f"{schedule.cx_count:,}"))
         result.append(Figure("Two-qubit depth", f"{schedule.cx_depth:,}"))
+        if {"t", "tdg"}.intersection(schedule.basis):
+            result.append(Figure("T count", f"{schedule.t_count:,}"))
     else:
         result.append(Figure("CX count", f"{schedule.cx_count:,}", _how_counted(schedule, has_bounds)))
         result.append(Figure("CX depth", f"{schedule.cx_depth:,}"))

@@ -24,7 +24,7 @@ from qir._ir.circuit import (
     on_qubits,
 )
 from qir._ir.errors import QirError
-from qir._ir.library import BY_NAME, SWAP
+from qir._ir.library import BY_NAME, SWAP, VENDOR_GATES
 from qir._ir.physical import LOWERING, Step
 from qir._ir.provenance import Renaming
 
@@ -167,7 +167,7 @@ def _expanded(
     while stack:
         for op in stack[-1]:
             gate = op.gate
-            if (gate.is_standard and gate.width <= 2) or keeps(gate):
+            if (gate.is_standard and gate.width <= 2 and gate.name not in VENDOR_GATES) or keeps(gate):
                 yield op
             elif gate.body is not None or gate.kind == "defined":
                 stack.append(iter(_definition(op)))

@@ -76,7 +76,8 @@ class BestOf:
             runs.insert(
                 0, self._run(alternative, reason, program, request) if is_tried else _Run(alternative.name, reason)
             )
-            winner = alternative.name if outlook is Outlook.WINS and runs[0].costs else ""
+            has_won = outlook is Outlook.WINS and any(cost.fits_basis for cost in runs[0].costs.values())
+            winner = alternative.name if has_won else ""
         runs += [self._run_guest(guest, program, request) for guest in self.guests]
         costs = [cost for run in runs for cost in run.costs.values()]
         chosen = best(costs)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import attrs
 
 from qir._ir.circuit import Operation
+from qir._ir.errors import QirError
 from qir._ir.latency import Latency
 from qir._ir.objective import OBJECTIVE
 from qir._ir.physical import PhysicalCircuit
@@ -66,9 +68,16 @@ class Cost:
     def cx_figures(self) -> tuple[int, int]:
         return cx_figures(self._finished)
 
+    @property
+    def fits_basis(self) -> bool:
+        """A small basis, such as cx,rz, may make one form of a circuit and not another."""
+        return self._request.translation is None or self._finished is not self.circuit
+
     @cached_property
     def key(self) -> tuple[float, ...]:
         """Lower is better. With rewriting, a SWAP is just three CX."""
+        if not self.fits_basis:
+            return (math.inf,)
         count, depth = self.cx_figures
         return OBJECTIVE[self._request.objective].key(
             swaps=lambda: count if self._request.rewrite else self.circuit.swaps,
@@ -91,7 +100,10 @@ class Cost:
     @cached_property
     def _finished(self) -> PhysicalCircuit:
         translation = self._request.translation
-        return translation.run(self.circuit, self._request) if translation else self.circuit
+        try:
+            return translation.run(self.circuit, self._request) if translation else self.circuit
+        except QirError:
+            return self.circuit
 
     @cached_property
     def _timetable(self) -> Timetable:

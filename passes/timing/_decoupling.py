@@ -81,7 +81,9 @@ class Decouple:
 
         usable = [q for q in qubits if sites is None or q in sites]
         for q in usable:
-            ways = (spellings(axis, q, schedule.basis, self.latency) for axis in SEQUENCES[self.sequence])
+            ways = (
+                spellings(axis, q, schedule.basis, schedule.device, self.latency) for axis in SEQUENCES[self.sequence]
+            )
             found = [pulse for way in ways if (pulse := next(filter(can_run, way), None))]
             if len(found) == len(SEQUENCES[self.sequence]):
                 pulses[q] = found

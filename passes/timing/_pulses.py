@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qir._ir.basis import is_allowed
 from qir._ir.circuit import Operation
+from qir._ir.device import Device
 from qir._ir.latency import Latency
 from qir._ir.library import STANDARD
 
@@ -23,6 +25,8 @@ _ABOUT_X: list[_Spelling] = [
     [("gpi", (0.0,))],
     *([(name, (pi, -pi / 2, pi / 2))] for name in ("u3", "u")),
     [("sx", ()), ("sx", ())],
+    [("rx", (pi / 2,))] * 2,
+    [("gpi2", (0.0,))] * 2,
 ]
 _ABOUT_Y: list[_Spelling] = [
     [("y", ())],
@@ -47,13 +51,13 @@ class Pulse(NamedTuple):
         return self.offsets[-1]
 
 
-def spellings(axis: str, qubit: int, basis: Sequence[str], latency: Latency) -> Iterator[Pulse]:
+def spellings(axis: str, qubit: int, basis: Sequence[str], device: Device, latency: Latency) -> Iterator[Pulse]:
     """Yield the ways to turn half round the axis "x" or "y", the plainest first. No basis allows every gate."""
     for spelling in _ABOUT_X if axis == "x" else _ABOUT_Y:
-        if all(name in (basis or STANDARD) for name, _ in spelling):
-            gates = tuple(Operation(STANDARD[name], (qubit,), angles) for name, angles in spelling)
-            if latency.calibration is None or all(map(latency.calibration.is_native, gates)):
-                yield Pulse(gates, (0, *accumulate(map(latency.of, gates))))
+        gates = tuple(Operation(STANDARD[name], (qubit,), angles) for name, angles in spelling)
+        is_calibrated = latency.calibration is None or all(map(latency.calibration.is_native, gates))
+        if is_calibrated and all(is_allowed(op, basis, device) for op in gates):
+            yield Pulse(gates, (0, *accumulate(map(latency.of, gates))))
 
 
 def eighths_of(sequence: Sequence[Pulse]) -> int:

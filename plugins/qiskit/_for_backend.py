@@ -16,13 +16,13 @@ from qir._ir.basis import OF_THE_DEVICE
 from qir._ir.circuit import Operation, flattened
 from qir._ir.device import Device
 from qir._ir.errors import QirError
-from qir._ir.library import LIBRARY_NAMES
 from qir._ir.schedule import Schedule
 from qir.backends._timeline import is_padding
 from qir.plugins.qiskit._devices import device_from_qiskit, target_of
 from qir.plugins.qiskit._schedules import CircuitWriter
+from qir.plugins.qiskit._target_gates import TargetGates
 
-_QISKIT_NAMES = {"if": "if_else", "while": "while_loop"} | {ours: theirs for theirs, ours in LIBRARY_NAMES.items()}
+_QISKIT_NAMES = {"if": "if_else", "while": "while_loop"}
 _COMPILE_AGAIN = "compile the circuit for this backend"
 
 
@@ -44,6 +44,9 @@ def native_circuit(schedule: Schedule, backend: Any) -> QuantumCircuit:
         with suppress(QirError):  # Qiskit may yet know the gates that qir does not.
             native = qir.translate(attrs.evolve(schedule, device=chip), OF_THE_DEVICE)
         foreign = _first_foreign([timed.operation for timed in native.operations], target)
+    if foreign and native is not schedule and foreign.gate.is_standard and foreign.params and schedule.parameters:
+        message = f"the backend has {foreign.name} only at some angles, and a free one might be any"
+        raise QirError(message, foreign.location, hint="bind the schedule's parameters first")
     writer = CircuitWriter(schedule, target, hide_delicate_angles=foreign is not None)
     circuit = writer.written(native)
     return writer.finished(_cleaned(circuit, writer, backend, target) if foreign else circuit)
@@ -62,8 +65,12 @@ def _check_fit(device: Device, operations: Sequence[Operation], chip: Device) ->
 
 def _first_foreign(operations: Sequence[Operation], target: Target) -> Operation | None:
     """Return the first operation that the target does not have on its qubits."""
-    asked = set()
+    asked, gates = set(), TargetGates(target)
     for op in flattened(operations):
+        if op.gate.is_standard and op.name in gates.listed:
+            if not gates.find(op):
+                return op
+            continue
         if op.gate.kind in ("barrier", "assign") or (op.name, op.qubits) in asked:
             continue
         asked.add((op.name, op.qubits))

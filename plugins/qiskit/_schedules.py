@@ -24,6 +24,7 @@ from qir.plugins.qiskit._conditions import to_test, to_truth
 from qir.plugins.qiskit._final_layouts import transpile_layout
 from qir.plugins.qiskit._gates import GATE_CLASSES, other_bit_order
 from qir.plugins.qiskit._origin import origin_of
+from qir.plugins.qiskit._target_gates import TargetGates
 
 # Qiskit's clean-up takes an angle well within this of a multiple of π/2 for that multiple.
 _SMALL_ANGLE = 1e-3
@@ -41,6 +42,7 @@ class CircuitWriter:
 
     def __init__(self, schedule: Schedule, target: Target | None = None, hide_delicate_angles: bool = False) -> None:
         self._schedule, self._target, self._hides = schedule, target, hide_delicate_angles
+        self._gates = None if target is None else TargetGates(target)
         self._parameters = parameters_named(schedule.parameters)
         self.hidden: dict[qk.Parameter, float] = {}
         classical = _classical_wires(schedule)
@@ -117,6 +119,8 @@ class CircuitWriter:
             return qk.Instruction(gate.name, 1, len(op.bits), [])
         if gate.name == "u0":
             return GATE_CLASSES["id"]()
+        if self._gates and gate.is_standard:
+            return self._gates.instruction(op, [*map(self._angle, op.params)])
         return (GlobalPhaseGate if gate.kind == "gphase" else GATE_CLASSES[gate.name])(*map(self._angle, op.params))
 
     def _angle(self, angle: Angle) -> Any:

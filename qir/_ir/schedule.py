@@ -10,6 +10,7 @@ import attrs
 
 from qir._ir.angles import Angle, Symbolic, substitute
 from qir._ir.circuit import Operation, Register, map_operations
+from qir._ir.cx_cost import total_t
 from qir._ir.device import Device, cycle_ns
 from qir._ir.errors import QirError, unknown
 from qir._ir.experiment import OPERATOR, Observable, relabelled
@@ -118,6 +119,11 @@ class Schedule:
         return is_stated or any(q >= len(self.initial_layout) for q in clean)
 
     @property
+    def t_count(self) -> int:
+        """The t and tdg gates that it holds, and the Z rotations that are one of those and a Clifford."""
+        return total_t(timed.operation for timed in self.operations)
+
+    @property
     def unproved_passes(self) -> tuple[str, ...]:
         """The plugins' passes that went into this schedule and say that they change the circuit's meaning."""
         return tuple(step.name for step in self._history if step.proof in (NEW_SOURCE, UNPROVED))
@@ -155,6 +161,7 @@ class Schedule:
         """Give values to free parameters, without routing again.
 
         Takes a mapping or keywords (`gamma=[0.1, 0.2]` fills an array), or one number for each of `parameters`.
+        If the basis has a gate with limits on its angles, such as rzz, the result is translated and timed again.
         """
         numbers = parameter_values(self.parameters, values, named)
         known: dict[int, Angle] = {}
@@ -186,7 +193,12 @@ class Schedule:
             merged = attrs.evolve(last, values={**last.values, **numbers})
             again = last.proof == BINDING
             history = (*history[:-1], merged) if again else after(self, Step("bind", BINDING, values=numbers))
-        return attrs.evolve(self, operations=operations, parameters=free, global_phase=phase, history=history)
+        result = attrs.evolve(self, operations=operations, parameters=free, global_phase=phase, history=history)
+        if self.basis and numbers:
+            from qir._pipeline.binding import refitted
+
+            return refitted(result)
+        return result
 
     def __repr__(self) -> str:
         return f"<Schedule {self.name!r}: {self.swaps} SWAPs, {self.cx_count} CX, depth {self.depth}>"

@@ -74,7 +74,7 @@ def passes_for(recipe: Recipe, request: Request, stop_after: str | None = None) 
         *(_after_mapping(recipe) if request.rewrite else ()),
         *([ReachReadout()] if limits_readout(request.device) else ()),
         *on_device,
-        *([_translation(recipe.basis, recipe.commute)] if recipe.basis else ()),
+        *([_translation(recipe, recipe.basis)] if recipe.basis else _within_limits(recipe, request)),
         *timing_passes(recipe.latency, request),
     ]
 
@@ -83,10 +83,12 @@ def with_true_costs(request: Request, recipe: Recipe) -> Request:
     """Have rewriting compare its candidates in native gates, wherever their CX do not tell which is better."""
     if not (recipe.basis and request.rewrite):
         return request
+    from qir.passes.physical._translate import makes_every_circuit
+
     is_timed = request.objective == "fidelity" or (request.objective == "depth" and recipe.latency.is_given)
-    if counts_as_cx(frozenset(recipe.basis.names)) and not is_timed:
+    if counts_as_cx(frozenset(recipe.basis.names)) and not is_timed and makes_every_circuit(recipe.basis):
         return request
-    return attrs.evolve(request, translation=_translation(recipe.basis, recipe.commute))
+    return attrs.evolve(request, translation=_translation(recipe, recipe.basis))
 
 
 def _lowering(recipe: Recipe, request: Request) -> tuple[str, ...]:
@@ -166,7 +168,15 @@ def _after_mapping(recipe: Recipe) -> list[Pass]:
     return [ReleaseSpares(), Polish(recipe.built_in, recipe.latency)]
 
 
-def _translation(basis: Basis, commute: bool) -> Any:
+def _translation(recipe: Recipe, basis: Basis) -> Any:
     from qir.passes.physical._translate import Translate
 
-    return Translate(basis, commute)
+    return Translate(basis, recipe.commute, recipe.latency.table)
+
+
+def _within_limits(recipe: Recipe, request: Request) -> list[Pass]:
+    if not (request.delays and request.device.angles and request.device.gates):
+        return []
+    from qir.passes.physical._translate import FitAngles
+
+    return [FitAngles(recipe.commute, recipe.latency.table)]

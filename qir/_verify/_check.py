@@ -48,7 +48,7 @@ def check_schedule(
     check_times(schedule, device)
     _check_figures(source, schedule)
     if schedule.basis:
-        check_native(schedule, Location(source.name))
+        check_native(schedule, Location(source.name), device)
     else:
         is_exact = len(schedule.parameters) == len(source.parameters) and not any(op.term for op in source.operations)
         check_merged_figures(schedule, is_exact, Location(source.name))

@@ -6,7 +6,7 @@ from checks import assert_equivalent, operations, simulate
 
 import qir
 from qir._ir.circuit import definition
-from qir._ir.library import STANDARD
+from qir._ir.library import STANDARD, VENDOR_GATES
 from qir.passes.logical._lower import Lower
 
 ANGLES = (0.37, 1.21, -2.05, 0.83)
@@ -33,7 +33,7 @@ def test_a_standard_gates_definition_has_its_matrix_with_the_phase(name):
     assert np.allclose(unitary(definition(op), op.gate.width), op.gate.matrix(*op.params), atol=1e-12)
 
 
-@pytest.mark.parametrize("name", sorted(set(STANDARD) - {"u0", "cu1", "cu3"}))
+@pytest.mark.parametrize("name", sorted(set(STANDARD) - {"u0", "cu1", "cu3", *VENDOR_GATES}))
 def test_a_standard_gate_is_the_one_that_qiskit_knows_by_that_name(name):
     library = pytest.importorskip("qiskit.circuit.library")
     from qiskit.quantum_info import Operator

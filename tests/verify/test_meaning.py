@@ -11,7 +11,7 @@ import qir
 from qir._ir.angles import Symbol
 from qir._ir.circuit import Control, Gate, Register
 from qir._ir.conditions import Comparison
-from qir._ir.library import STANDARD
+from qir._ir.library import STANDARD, VENDOR_GATES
 
 TEXT = """qubit q[3]; bit c[2]
 h q[0]
@@ -111,7 +111,9 @@ def test_a_block_cannot_hide_a_qubit_or_a_bit_from_the_timetable():
         assert_breaks("meaning", "does not list", circuit, altered(schedule, 0, **changes))
 
 
-@pytest.mark.parametrize("name", [name for name, gate in STANDARD.items() if gate.width == 2 and name != "swap"])
+@pytest.mark.parametrize(
+    "name", [name for name, gate in STANDARD.items() if gate.width == 2 and name not in {"swap", *VENDOR_GATES}]
+)
 def test_a_gate_turned_round_is_accepted_only_with_every_piece_intact(name):
     angles = ", ".join(str(0.3 + i) for i in range(len(STANDARD[name].params)))
     circuit, schedule = compiled(f"qubit a, b; {name}{f'({angles})' if angles else ''} b, a", ONE_WAY)

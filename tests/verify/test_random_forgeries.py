@@ -41,7 +41,7 @@ def dropped_or_repeated(draw, schedule):
 def is_accepted(circuit, schedule):
     try:
         qir.verify(circuit, schedule)
-    except qir.VerificationError:
+    except qir.QirError:  # A forgery may be refused as malformed, before any proof.
         return False
     return True
 
