@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from qir._ir.job import RoutingJob
-from qir._ir.objective import BEST_FIDELITY, OBJECTIVE, Objective
+from qir._ir.objective import BEST_FIDELITY, LEAST_DEPTH, OBJECTIVE, Objective
 from qir._trials import Trials
 from qir.plugins._search.chance import seed_from
 from qir.plugins._search.chip import Chip
@@ -64,6 +64,7 @@ class Problem:
     swap_length: int
     trials: Trials
     losses: Losses | None = None
+    fresh: tuple[int, ...] = ()  # the qubits that start in a known state; if there are any, so do the empty sites
     share: float = 1.0  # of the effort; less if a good solution is known already
     annealing_share: float = 1.0  # less if the same circuit is also annealed on other parts of the device
     _memo: dict[Hashable, Any] = attrs.field(init=False, factory=dict)
@@ -83,8 +84,21 @@ class Problem:
         objective, terrain = OBJECTIVE[job.objective], terrain_of(job.sites, job.edges)
         swap_length = _set_lengths(table, job) if objective.is_timed else CX_OF_A_SWAP
         chip, losses = priced(job, terrain.chip) if objective is BEST_FIDELITY else (terrain.chip, None)
+        # Spreading from few pairs saves CX, but takes longer.
+        fresh = () if objective is LEAST_DEPTH or not len(table) else job.fresh
         return cls(
-            terrain, chip, table, job.num_qubits, pin, objective, job.effort, job.seed, swap_length, trials, losses
+            terrain,
+            chip,
+            table,
+            job.num_qubits,
+            pin,
+            objective,
+            job.effort,
+            job.seed,
+            swap_length,
+            trials,
+            losses,
+            fresh,
         )
 
     def remembered(self, key: Hashable, make: Callable[[], Value]) -> Value:
@@ -93,7 +107,9 @@ class Problem:
 
     def part(self, rows: np.ndarray, layout: np.ndarray | None = None) -> Problem:
         """Return the problem of some rows of the table, from a fixed layout if one is given."""
-        return attrs.evolve(self, table=self.table[rows], pin=self.pin if layout is None else layout[: self.qubits])
+        if layout is None:
+            return attrs.evolve(self, table=self.table[rows])
+        return attrs.evolve(self, table=self.table[rows], pin=layout[: self.qubits], fresh=())
 
     def lessened(self, share: float) -> Problem:
         return attrs.evolve(self, share=self.share * share)
@@ -117,7 +133,7 @@ class Problem:
 
     @cached_property
     def reversed(self) -> Problem:
-        return attrs.evolve(self, table=self.table[::-1])
+        return attrs.evolve(self, table=self.table[::-1], fresh=())
 
     @cached_property
     def ends(self) -> np.ndarray:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -13,11 +14,21 @@ from qir._ir.job import RoutingJob
 from qir._ir.objective import FEWEST_SWAPS, Objective
 from qir._ir.route import Route
 from qir.plugins._search.chip import tokens_at
-from qir.plugins._search.graph import BLOCK, CX, CX_OF_A_SWAP, GROUP_U, GROUP_V, LENGTH, MERGED, SWAP_CX
+from qir.plugins._search.fresh import DIAGONAL, LONE_SWAP, OTHER, Run, savings, spreading_order
+from qir.plugins._search.graph import BLOCK, CX, CX_OF_A_SWAP, GROUP_U, GROUP_V, LENGTH, MERGED, SWAP_CX, SYMMETRIC
 from qir.plugins._search.losses import IDLE, PULSE, READOUT
 from qir.plugins._search.problem import Problem
 from qir.plugins._search.solution_kernel import A_SWAP, DROPPED, ERA, UNUSED, WAITING, Replay, replay
 from qir.plugins._search.tuning import choices
+
+
+class _Runs(NamedTuple):
+    """The unbroken runs on one pair, in an order that can be run, and the CX that this order saves."""
+
+    heads: np.ndarray  # [run] its first step
+    run_of: np.ndarray  # [step]
+    labels: np.ndarray  # [run, site] its commuting group there, or FIXED
+    saved: int = 0
 
 
 @attrs.frozen(eq=False)
@@ -70,7 +81,7 @@ class Solution:
 
     @cached_property
     def cx(self) -> int:
-        return int(self.cx_of_steps.sum())
+        return int(self.cx_of_steps.sum()) - (self._fresh_start.saved if self.problem.fresh else 0)
 
     @cached_property
     def count(self) -> float:
@@ -89,13 +100,36 @@ class Solution:
         return use
 
     @cached_property
+    def _runs(self) -> _Runs:
+        what = self.steps[:, 0]
+        heads, run = np.unique(self._head, return_inverse=True)
+        alone = (np.bincount(run) == 1) & (what[heads] != A_SWAP)
+        labels = np.where(alone[:, None], self.problem.table[what[heads]][:, [GROUP_U, GROUP_V]], FIXED)
+        return _Runs(heads, run, labels)
+
+    @cached_property
+    def _fresh_start(self) -> _Runs:
+        """The runs in the order that saves most on fresh qubits, with labels that keep it so."""
+        problem, (heads, run_of, labels, _) = self.problem, self._runs
+        what, is_alone = self.steps[heads, 0], np.bincount(run_of) == 1
+        is_diagonal = is_alone & (problem.table[what, SYMMETRIC] == 1)
+        kinds = np.select([is_alone & (what == A_SWAP), is_diagonal], [LONE_SWAP, DIAGONAL], OTHER)
+        runs = [
+            *map(Run._make, np.column_stack([self.steps[heads, 1:3], labels, kinds, self.cx_of_steps[heads]]).tolist())
+        ]
+        sites = set(range(problem.sites)).difference(np.delete(self.start, problem.fresh).tolist())
+        early = min(np.count_nonzero(self.steps[heads, ERA] == 0), choices.EARLY_RUNS_PER_QUBIT * problem.qubits)
+        order = [*spreading_order(runs[:early], sites), *range(early, len(runs))]
+        saved, firsts = savings(map(runs.__getitem__, order), sites)
+        labels = labels[order]
+        labels[tuple(np.array(firsts, int).reshape(-1, 2).T)] = FIXED
+        return _Runs(heads[order], np.argsort(order)[run_of], labels, saved)
+
+    @cached_property
     def _timing(self) -> tuple[np.ndarray, int]:
         """List-schedule the steps, keeping together those that merge."""
-        what, table = self.steps[:, 0], self.problem.table
-        heads, task = np.unique(self._head, return_inverse=True)
+        heads, task, labels, _ = self._fresh_start if self.problem.fresh else self._runs
         lengths = np.bincount(task, self._amounts(LENGTH, MERGED, self.problem.swap_length))
-        alone = (np.bincount(task) == 1) & (what[heads] != A_SWAP)
-        labels = np.where(alone[:, None], table[what[heads]][:, [GROUP_U, GROUP_V]], FIXED)
         rounds = choices.SCHEDULING_ROUNDS[self.problem.effort]
         order, depth = shortest_order(
             2 * np.arange(len(heads) + 1), self.steps[heads, 1:3].ravel(), labels.ravel(), lengths, rounds

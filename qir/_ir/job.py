@@ -51,6 +51,7 @@ class RoutingJob:
     `blocks` are in source order. `sites` and `edges` are the physical qubits and couplers that may be used, with no
     direction. `pinned` maps logical qubits to the sites that they must start on. `options` is an instance of the
     strategy's options class. `measured` are the qubits that will be measured where they end.
+    `fresh` are those whose state is known until their first block on a pair, which is then cheaper.
     `candidate` is the tie-break's proposal, if there is one.
     """
 
@@ -64,6 +65,7 @@ class RoutingJob:
     effort: str
     seed: int
     measured: tuple[int, ...] = ()
+    fresh: tuple[int, ...] = ()
     options: Any = None
     candidate: Candidate | None = None
     _priorities: Priorities
@@ -117,7 +119,8 @@ class RoutingJob:
     def part(self, blocks: Iterable[Block], layout: Iterable[int] | None = None) -> RoutingJob:
         """Return the job of routing only these blocks, from a fixed layout if one is given."""
         pinned = self.pinned if layout is None else {q: int(site) for q, site in enumerate(layout)}
-        return attrs.evolve(self, blocks=tuple(sorted(blocks, key=lambda b: b.index)), pinned=pinned, candidate=None)
+        in_order = tuple(sorted(blocks, key=lambda block: block.index))
+        return attrs.evolve(self, blocks=in_order, pinned=pinned, fresh=(), candidate=None)
 
     def complete(self, layout: Iterable[int], steps: Iterable[Block | Edge]) -> Route:
         """Make a route from only the SWAPs and the blocks that need an edge; the other blocks are filled in."""

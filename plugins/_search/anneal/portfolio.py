@@ -95,6 +95,9 @@ def _cheapest(annealer: Annealer, budget: tuning.Budget, moves: float) -> Soluti
             cheapest = min(served, key=lambda result: result.price)
             results.insert(0, patched(annealer, cheapest, usual, budget.patching * moves))
     finalists = [*results[:2], *(result for result in served[:-1] if result.price <= results[0].price)]
+    if problem.fresh and problem.levels == 1 and not problem.is_anchored:
+        # Played backward a layer has the same price, but saves more or less on the fresh qubits.
+        finalists += [result._replace(lines=result.lines[:, ::-1]) for result in finalists]
     return best_of(finished(problem, result.start, result.swaps) for result in finalists)
 
 

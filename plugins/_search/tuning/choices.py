@@ -41,6 +41,8 @@ FAN_HALVING_LEAVES, FAN_FALL = 100, 3
 ROOM_FOR_GAIN, ROOM_POWER, LEAST_SEARCH_SHARE = 0.1, 2, 0.12
 ROOM_IF_NOT_CX = 0.2  # nothing estimates the best under other objectives
 
+EARLY_RUNS_PER_QUBIT = 20  # these are ordered to suit the fresh qubits; later ones seldom meet any
+
 # A later clean-up cancels a few CX that we do not count, so `high` must gain this many, and one in so many more.
 DOUBTFUL_CX, CX_TO_A_DOUBT = 2, 400
 MOST_BRIEF_NODES = 500  # up to here no kernel runs for so long that Ctrl-C or a progress report would seem to wait
