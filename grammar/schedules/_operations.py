@@ -89,11 +89,12 @@ class OperationReader:
         return TimedOperation(self._operation(value, 0), start, duration, field(value, "block", count, -1))
 
     def untimed(self, value: Any) -> Operation:
-        """Read an operation of the history, where a Pauli rotation may still be whole."""
+        """Read an operation of the history, where a Pauli rotation or a Toffoli gate may still be whole."""
         members(value, ("gate", "qubits"), _INNER)
         name = field(value, "gate", string)
         is_whole = name not in _GATES and "opaque" not in value and _ROTATION.fullmatch(name)
-        return self._operation(value, 0, pauli_rotation(name[1:]) if is_whole else None)
+        toffoli = STANDARD[name] if name == "ccx" and "opaque" not in value else None
+        return self._operation(value, 0, pauli_rotation(name[1:]) if is_whole else toffoli)
 
     def angle(self, value: Any, depth: int = 0) -> Angle:
         if type(value) is str:

@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from qir._ir.angles import Angle, Symbolic
+from qir._ir.circuit import Operation
 from qir._ir.physical import Snapshot, Step
 from qir._verify._failure import UNPROVED, broken, call
 from qir._verify._normal_form import NormalForm, Rotation
 from qir._verify._pieces import pieces
 from qir._verify._refuting import own_rows
 from qir._verify._rounding import Rounding
+from qir._verify._turns import OF_A_FLOAT
 
 
 def approximation_error(before: Snapshot, after: Snapshot, step: Step, rounding: Rounding) -> float:
@@ -20,7 +23,7 @@ def approximation_error(before: Snapshot, after: Snapshot, step: Step, rounding:
         if not is_replaced:
             continue
         first = old[0]
-        slots, form = {q: slot for slot, q in enumerate(first.qubits)}, NormalForm(len(first.qubits), rounding)
+        slots, form = {q: slot for slot, q in enumerate(first.qubits)}, _Remainders(len(first.qubits), rounding)
         if len(old) == 1:
             for op, sign in ((first, 1), *((op, -1) for op in reversed(new))):
                 form.apply(op, slots, sign)
@@ -29,8 +32,18 @@ def approximation_error(before: Snapshot, after: Snapshot, step: Step, rounding:
         if len(old) > 1 or not is_identity or any(rotation.turn.free for rotation in left):
             message = f"the gates in place of {call(first)} differ from it by more than fixed rotations"
             raise broken(UNPROVED, message, first.location)
-        errors += [abs(math.remainder(rotation.turn.number, math.tau)) / 2 for rotation in left]
+        errors += [abs(rotation.turn.number) / 2 for rotation in left]
     return math.fsum(errors)
+
+
+class _Remainders(NormalForm):
+    """Each angle is split into quarter turns and the rest, so that one rounded to a Clifford's leaves only the rest."""
+
+    def rotate(self, letters: str, slots: Sequence[int], angle: Angle, sign: int, op: Operation) -> None:
+        if not isinstance(angle, Symbolic) and (count := round(angle / (math.pi / 2))):
+            self._quarter_turns(letters, slots, sign * count, 2 * OF_A_FLOAT * abs(angle), op)
+            angle -= count * math.pi / 2
+        super().rotate(letters, slots, angle, sign, op)
 
 
 def _without_conjugation(rotations: Sequence[Rotation]) -> Sequence[Rotation]:
