@@ -12,6 +12,7 @@ from qir._ir.provenance import Version
 from qir._ir.schedule import Schedule, TimedOperation
 from qir.backends._timeline import occupants, source_of
 
+AFTER_PLACING = (TRANSLATION, BINDING, RELEASE, DECOUPLING)  # These steps move no qubit.
 _NOTHING = Operation(BARRIER, ())
 
 
@@ -80,7 +81,7 @@ def _places(op: Operation, source: Operation | None) -> dict[int, int]:
 def before_translation(schedule: Schedule) -> tuple[str, Sequence[Operation] | None]:
     """Return the proof of the last step that placed the gates, and its result if that has been translated since."""
     history, is_translated = list(schedule._history), False
-    while history and history[-1].proof in (TRANSLATION, BINDING, RELEASE, DECOUPLING):
+    while history and history[-1].proof in AFTER_PLACING:
         is_translated |= history.pop().proof == TRANSLATION
     if not history:
         return TRANSLATION if is_translated else ROUTING, None

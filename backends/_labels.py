@@ -46,8 +46,17 @@ def title(schedule: Schedule) -> str:
 
 
 def logical_names(schedule: Schedule) -> list[str]:
+    if kept := schedule._provenance.kept:
+        names = source_names(schedule)
+        return [names[q] for q in kept]
     names = element_names(schedule.qubit_registers) or [f"q[{i}]" for i in range(len(schedule.initial_layout))]
     return [printable(name) for name in names]
+
+
+def source_names(schedule: Schedule) -> list[str]:
+    """Name the qubits of the source, of which the schedule may have only some."""
+    registers = schedule._provenance.registers
+    return list(map(printable, element_names(registers))) if registers else logical_names(schedule)
 
 
 def observable_text(terms: Observable, most: int) -> str:

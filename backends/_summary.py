@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from decimal import ROUND_UP, Context
 from typing import NamedTuple
 
 from qir._ir.circuit import flattened
 from qir._ir.experiment import caveat
 from qir._ir.schedule import Schedule
+from qir.backends._exchanges import before_translation
 from qir.backends._labels import counted, printable, real_time
+
+_TINY_ANGLE = 1e-6
+_MANY_TINY_ANGLES = 20
 
 
 class Figure(NamedTuple):
@@ -66,6 +72,26 @@ def headline(schedule: Schedule) -> str:
 
 def caveat_of(schedule: Schedule) -> str:
     return caveat(schedule.keep, schedule.error_bound)
+
+
+def remarks(schedule: Schedule) -> list[str]:
+    """Return what a summary must add to its figures: what is not kept, and what a tolerance could save."""
+    return list(filter(None, [caveat_of(schedule), _tolerance_hint(schedule)]))
+
+
+def _tolerance_hint(schedule: Schedule) -> str:
+    """Dropping a rotation moves a state by at most half its angle."""
+    if schedule.error_bound:
+        return ""
+    mapped = schedule._provenance.mapped
+    operations = mapped.operations if mapped else before_translation(schedule)[1]
+    operations = operations or [timed.operation for timed in schedule.operations]
+    angles = (op.params[0] for op in operations if op.gate.is_rotation)
+    tiny = [abs(angle) for angle in angles if isinstance(angle, float) and 0 < abs(angle) < _TINY_ANGLE]
+    if len(tiny) < _MANY_TINY_ANGLES:
+        return ""
+    enough = Context(prec=1, rounding=ROUND_UP).create_decimal(math.fsum(tiny) * 0.501)
+    return f"{len(tiny):,} rotations are by less than {_TINY_ANGLE:g}; --tolerance {float(enough):g} lets them go."
 
 
 def _tells_swaps(schedule: Schedule) -> bool:

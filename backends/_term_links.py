@@ -13,6 +13,7 @@ from qir._algebra.rotations import Rotation, RotationForm
 from qir._ir.angles import Angle, Symbolic
 from qir._ir.circuit import Gate, Operation
 from qir._ir.errors import Location
+from qir._ir.physical import Step
 from qir.backends._exchanges import Run
 
 Links = dict[int, list[int]]  # From an operation before a step to those after it that perform it, by index.
@@ -33,9 +34,13 @@ def _has_rotations(gate: Gate, angles: tuple[Angle, ...]) -> bool:
     return bool(form.rotations)
 
 
+def width_of(operations: Sequence[Operation]) -> int:
+    return 1 + max((q for op in operations for q in op.qubits), default=0)
+
+
 def rotations_of(operations: Sequence[Operation]) -> dict[int, list[Rotation]]:
     """Return each operation's rotations, seen through the Clifford gates before it."""
-    form = RotationForm(1 + max((q for op in operations for q in op.qubits), default=0))
+    form = RotationForm(width_of(operations))
     for index, op in enumerate(operations):
         if op.gate.is_unitary and not op.gate.is_opaque and not op.gate.target:
             form.add(op, index)
@@ -101,6 +106,28 @@ def by_origin(before: Sequence[Operation], wanted: Iterable[int], after: Sequenc
     return {index: found for index, found in links.items() if found}
 
 
+def by_same_origin(before: Sequence[Operation], wanted: Iterable[int], after: Sequence[Operation]) -> Links:
+    """Link across a step on the device."""
+    alike = defaultdict[Hashable, list[int]](list)
+    for index, op in enumerate(after):
+        if op.gate.is_rotation or turns(op):
+            alike[_mark(op)].append(index)
+    return {index: found for index in wanted if (found := alike.get(_mark(before[index])))}
+
+
+def by_pieces(step: Step, wanted: Iterable[int], after: Sequence[Operation]) -> Links:
+    """Link across a step that says which pieces it has replaced."""
+    at_place = defaultdict[int, list[int]](list)
+    for index, (place, op) in enumerate(zip(step.order, after, strict=True)):
+        if step.runs[place] < 0 or turns(op):
+            at_place[place].append(index)
+    return {index: found for index in wanted if (found := at_place.get(max(index, step.runs[index])))}
+
+
+def _mark(op: Operation) -> Hashable:
+    return op.origin, op.location
+
+
 class Translation:
     """Links across translation, which keeps the runs of two-qubit gates in order, but may merge all within or between.
 
@@ -120,15 +147,15 @@ class Translation:
         """A gate with a rotation's own angle performs that. The other gates share the rotations around them."""
         wanted = [index for index in wanted if turns(self._before[index])]
         links, shared = self._unmerged(wanted)
-        in_slot, of_origin = defaultdict[tuple[int, int], list[int]](list), defaultdict[int, set[int]](set)
+        in_slot, of_origin = defaultdict[tuple[int, int], list[int]](list), defaultdict[Hashable, set[int]](set)
         for index in shared:
-            of_origin[self._after[index].origin].add(index)
+            of_origin[_mark(self._after[index])].add(index)
             for q in self._after[index].qubits:
                 in_slot[q, bisect_right(self._native_starts[q], index)].append(index)
         merged = [index for index in wanted if index not in links]
         for index in merged:
             near = {i for slot in self._slots(index) for i in in_slot.get(slot, ())}
-            links[index] = sorted(near | of_origin[self._before[index].origin])
+            links[index] = sorted(near | of_origin[_mark(self._before[index])])
         # A Z rotation is carried on past the gates that it commutes with: a whole one, or the last of a merged few.
         for index in self._not_cancelled([index for index in merged if not links[index]]):
             links[index] = self._next_gates(index, in_slot, 0)
@@ -141,12 +168,12 @@ class Translation:
     def _unmerged(self, wanted: Iterable[int]) -> tuple[Links, list[int]]:
         """Link each rotation to a gate that has its origin and its angle. Return too the gates that do more."""
         before, after = self._before, self._after
-        of_origin = defaultdict[int, list[int]](list)
+        of_origin = defaultdict[Hashable, list[int]](list)
         for index in (index for index, op in enumerate(after) if turns(op)):
-            of_origin[after[index].origin].append(index)
+            of_origin[_mark(after[index])].append(index)
         links: Links = {}
         for index in (index for index in wanted if before[index].gate.pauli or len(before[index].qubits) == 1):
-            alike = of_origin[before[index].origin]
+            alike = of_origin[_mark(before[index])]
             if (own := next((i for i in alike if is_same_turn(before[index], after[i])), None)) is not None:
                 links[index] = [own]
                 if sum(quarter_turns(angle) is None for angle in after[own].params) <= 1:

@@ -17,7 +17,7 @@ from qir._ir.library import is_added_swap
 from qir._ir.schedule import Schedule
 from qir.backends._critical_path import critical_path
 from qir.backends._labels import counted, logical_names, markup_safe, observable_text, printable, title
-from qir.backends._summary import caveat_of, figures, is_timed, settings, span
+from qir.backends._summary import figures, is_timed, remarks, settings, span
 from qir.backends._timeline import MIXED, is_padding, lanes, longest
 from qir.backends._wires import Wires
 from qir.backends.pictures._colours import colour_in_the_dark, colour_of
@@ -40,7 +40,7 @@ def emit(schedule: Schedule) -> str:
         title=markup_safe(title(schedule)),
         settings=markup_safe(settings(schedule)),
         figures="\n".join(cards),
-        caveat=caveat_of(schedule),
+        caveat=" ".join(remarks(schedule)),
         layouts="\n".join(_layouts(schedule)),
         observables="\n".join(_observables(schedule)),
         waits="\n".join(_waits(schedule, wires)),

@@ -12,7 +12,7 @@ from qir._ir.experiment import OBSERVABLES
 from qir._ir.library import is_added_swap
 from qir._ir.provenance import SPARE
 from qir._ir.schedule import Schedule
-from qir.backends._labels import counted, gate_text, logical_names, printable, result_texts, shortened
+from qir.backends._labels import counted, gate_text, logical_names, printable, result_texts, shortened, source_names
 from qir.backends._terms import Terms
 from qir.backends._timeline import MIXED
 from qir.backends._wires import UNTOLD, Mark, Wires
@@ -27,6 +27,10 @@ def notes(schedule: Schedule, wires: Wires, wording: Wording) -> Iterator[str]:
     """Yield a sentence for each way in which this schedule's wires differ from the plain case."""
     if schedule.keep == OBSERVABLES:
         yield "There is no final layout: only the observables say what to read at the end."
+    if schedule._provenance.kept:
+        left_out = counted(len(source_names(schedule)) - len(schedule.initial_layout), "qubit")
+        unmarked = " Each wire keeps its first name through the source’s swaps." * bool(schedule._provenance.swaps)
+        yield f"Left out: {left_out} that cannot change what is read.{unmarked}"
     if not wires.is_followed:
         yield "Grey: the gates have been rewritten, so that a wire there need not hold one logical qubit."
     elif schedule.basis and wires.crossings:
@@ -51,6 +55,7 @@ class Wording:
     def __init__(self, schedule: Schedule) -> None:
         self._schedule = schedule
         self._names = logical_names(schedule)
+        self._source_names = source_names(schedule)
         self._bits = [printable(name) for name in element_names(schedule.bit_registers)]
         self._conditions = Conditions(schedule.bit_registers)
         self._has_detours = bool(one_qubit_sites(schedule.device))
@@ -136,7 +141,7 @@ class Wording:
         return "\n".join([f"performs{how} these {len(sources)}:", *listed])
 
     def term(self, source: Operation, with_line: bool = False) -> str:
-        text = f"{gate_text(source)} {', '.join(self.name(q, q) for q in source.qubits)}"
+        text = f"{gate_text(source)} {', '.join('spare' if q < 0 else self._source_names[q] for q in source.qubits)}"
         if with_line and source.location.line:
             text += f", from line {source.location.line}"
         is_term = (len(source.qubits) > 1 or source.term) and factors(source)

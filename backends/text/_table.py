@@ -20,7 +20,7 @@ from qir.backends._labels import (
     shortened,
     title,
 )
-from qir.backends._summary import caveat_of, figures, headline, is_timed, settings
+from qir.backends._summary import figures, headline, is_timed, remarks, settings
 from qir.backends._timeline import MIXED, longest, used_qubits
 from qir.backends._wires import Wires
 from qir.backends.qasm._qasm3_conditions import Conditions
@@ -43,7 +43,7 @@ Column = list[TimedOperation]
 
 
 def emit(schedule: Schedule) -> str:
-    caveat, wires = wrap(caveat_of(schedule), _WIDTH), Wires(schedule)
+    caveat, wires = wrap(" ".join(remarks(schedule)), _WIDTH, break_on_hyphens=False), Wires(schedule)
     lines = [title(schedule), settings(schedule), *caveat, "", *_figures(schedule, wires), "", *_layouts(schedule)]
     lines += _observables(schedule)
     if is_timed(schedule):

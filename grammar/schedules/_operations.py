@@ -92,9 +92,9 @@ class OperationReader:
         """Read an operation of the history, where a Pauli rotation or a Toffoli gate may still be whole."""
         members(value, ("gate", "qubits"), _INNER)
         name = field(value, "gate", string)
-        is_whole = name not in _GATES and "opaque" not in value and _ROTATION.fullmatch(name)
-        toffoli = STANDARD[name] if name == "ccx" and "opaque" not in value else None
-        return self._operation(value, 0, pauli_rotation(name[1:]) if is_whole else toffoli)
+        if name in _GATES or "opaque" in value:
+            return self._operation(value, 0)
+        return self._operation(value, 0, pauli_rotation(name[1:]) if _ROTATION.fullmatch(name) else STANDARD.get(name))
 
     def angle(self, value: Any, depth: int = 0) -> Angle:
         if type(value) is str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from qir._ir.circuit import Operation, on_qubits
+from qir._ir.circuit import Operation, Register, on_qubits
 from qir._ir.errors import Location
 
 SPARE = -1  # In place of a logical qubit, where there is none.
@@ -38,6 +38,7 @@ class Provenance:
     """No format stores this, and nothing is worked out from it until a schedule is shown.
 
     If the gates were changed, `written` is the source as it was lowered, and `mapped` is what went onto the device.
+    If idle qubits were left out, `kept` has the source's wire for each logical qubit, and `registers` are the source's.
     """
 
     file: str = ""
@@ -45,12 +46,16 @@ class Provenance:
     swaps: tuple[Renaming, ...] = ()
     written: Version | None = None
     mapped: Version | None = None
+    kept: tuple[int, ...] = ()
+    registers: tuple[Register, ...] = ()
 
     @cached_property
     def renamings(self) -> tuple[Renaming, ...]:
         """The source's swaps, with positions that count as `Operation.origin` does."""
         if self.written is None or self.mapped is None or self.mapped.operations is self.written.operations:
             return self.swaps
+        if self.kept:  # Each qubit that is left keeps the name that it starts with.
+            return tuple(_carried_over(_narrowed(self.written, self.kept), (), self.mapped, self.file))
         return tuple(_carried_over(self.written, self.swaps, self.mapped, self.file))
 
     @cached_property
@@ -63,7 +68,14 @@ class Provenance:
         """What `Operation.origin` refers to, on the qubits as the source names them; nothing if no gate changed."""
         if self.written is None or self.mapped is None:
             return ()
-        return tuple(named(self.mapped, self.renamings, len(self.written.final_wires)))
+        return tuple(named(self.mapped, self.renamings, len(self.kept or self.written.final_wires)))
+
+
+def _narrowed(written: Version, kept: Sequence[int]) -> Version:
+    number = defaultdict(lambda: SPARE, {wire: q for q, wire in enumerate(kept)})
+    operations = (on_qubits(op, number) for op in written.operations)
+    staying = [op for op in operations if op.gate.is_passive or SPARE not in op.qubits]
+    return Version(tuple(staying), tuple(range(len(kept))))
 
 
 def named(lowered: Version, renamings: Sequence[Renaming], width: int) -> Iterator[Operation]:

@@ -6,8 +6,9 @@ import attrs
 import pytest
 
 import qir
-from qir._ir.experiment import PauliTerm
+from qir._ir.experiment import Experiment, PauliTerm
 from qir._ir.physical import Snapshot, Step
+from qir.backends.pictures._dot import ldpg_dot
 
 from .output_cases import TRIANGLE, compiled
 from .test_json import SCHEMA, refusal, reloaded
@@ -97,3 +98,25 @@ def test_a_decoupling_pulse_loads_back_as_one_in_version_3():
     pulse = qir.TimedOperation(qir.Operation(qir.standard_gate("x"), (0,), origin=-2), 0, 1)
     schedule = attrs.evolve(compiled("qubit q"), operations=(pulse,), depth=1)
     assert reloaded(schedule) == schedule and json.loads(qir.emit(schedule, "json"))["version"] == 3
+
+
+@pytest.mark.parametrize("gate", ["ccx", "ctrl(2) @ z", "cswap", "rxzy(0.3)"])
+def test_a_history_with_wide_gates_loads_back_and_is_proved(gate):
+    circuit = qir.loads(
+        f"qubit q[4]; cx q[3], q[2]; ry(1) q; {gate} q[0], q[1], q[2]; ctrl(3) @ x q[0], q[1], q[2], q[3]"
+    )
+    qir.verify(circuit, reloaded(qir.compile(circuit, "line:5", keep="state", strategy="greedy")), keep="state")
+
+
+def test_the_summary_names_a_tolerance_that_removes_many_tiny_rotations():
+    # Half of 30 times 1e-7, rounded up.
+    circuit = qir.loads("qubit q[2]; for k in 0..30 { rzz(1e-7) q[0], q[1]; rx(1) q }")
+    assert "30 rotations are by less than 1e-06; --tolerance 2e-06" in qir.emit(compiled(circuit), "text")
+    approximate = qir.compile(circuit, "line:2", tolerance=2e-6, strategy="greedy")
+    assert approximate.cx_count == 0 and "--tolerance" not in qir.emit(approximate, "text")
+
+
+def test_a_graph_says_that_it_is_the_sources_and_has_no_observables():
+    dot = ldpg_dot([], [], [], Experiment("observables", 0.0, (ENERGY,)))
+    assert "only from all zeros" in dot and "cannot carry the observables" in dot
+    assert "label" not in ldpg_dot([], [], [])
