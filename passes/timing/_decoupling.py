@@ -96,7 +96,7 @@ class Decouple:
         self, schedule: Schedule, waits: dict[int, list[_Idle]], pulses: dict[int, list[Pulse]]
     ) -> dict[int, list[list[TimedOperation]]]:
         """Return the sequences that come before each operation. Each colour is staggered against the earlier ones."""
-        device, added = schedule.device, defaultdict(list)
+        device, added = schedule.device, defaultdict[int, list[list[TimedOperation]]](list)
         grid = math.lcm(device.pulse_alignment, device.granularity), device.min_length
         step, least_gap = grid if self.latency.is_given else (1, 1)
         graph = nx.empty_graph(waits)

@@ -14,6 +14,7 @@ from qir._ir.circuit import Operation
 from qir._ir.device import Device
 from qir._ir.latency import Latency
 from qir._ir.library import STANDARD
+from qir._ir.schedule_format import DECOUPLING_PULSE
 
 SEQUENCES = {"xx": "xx", "xy4": "xyxy"}
 
@@ -23,7 +24,8 @@ _ABOUT_X: list[_Spelling] = [
     [("rx", (pi,))],
     [("prx", (pi, 0.0))],
     [("gpi", (0.0,))],
-    *([(name, (pi, -pi / 2, pi / 2))] for name in ("u3", "u")),
+    [("u3", (pi, -pi / 2, pi / 2))],
+    [("u", (pi, -pi / 2, pi / 2))],
     [("sx", ()), ("sx", ())],
     [("rx", (pi / 2,))] * 2,
     [("gpi2", (0.0,))] * 2,
@@ -33,7 +35,8 @@ _ABOUT_Y: list[_Spelling] = [
     [("ry", (pi,))],
     [("prx", (pi, pi / 2))],
     [("gpi", (pi / 2,))],
-    *([(name, (pi, 0.0, 0.0))] for name in ("u3", "u")),
+    [("u3", (pi, 0.0, 0.0))],
+    [("u", (pi, 0.0, 0.0))],
     # A Z rotation only shifts the phase of later pulses. So `rz(pi); x`, though it equals Y, would still turn about X.
     *([(name, (-pi / 2,)), *x, (name, (pi / 2,))] for x in _ABOUT_X for name in ("rz", "p", "u1")),
     *([("sdg", ()), *x, ("s", ())] for x in _ABOUT_X),
@@ -54,7 +57,7 @@ class Pulse(NamedTuple):
 def spellings(axis: str, qubit: int, basis: Sequence[str], device: Device, latency: Latency) -> Iterator[Pulse]:
     """Yield the ways to turn half round the axis "x" or "y", the plainest first. No basis allows every gate."""
     for spelling in _ABOUT_X if axis == "x" else _ABOUT_Y:
-        gates = tuple(Operation(STANDARD[name], (qubit,), angles) for name, angles in spelling)
+        gates = tuple(Operation(STANDARD[name], (qubit,), angles, origin=DECOUPLING_PULSE) for name, angles in spelling)
         is_calibrated = latency.calibration is None or all(map(latency.calibration.is_native, gates))
         if is_calibrated and all(is_allowed(op, basis, device) for op in gates):
             yield Pulse(gates, (0, *accumulate(map(latency.of, gates))))
