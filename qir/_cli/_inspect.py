@@ -130,7 +130,9 @@ def _text(results: Results, after: str, choices: dict[str, Any]) -> str:
 
 
 def _dot(results: Results, latency: dict[str, int] | None) -> str:
+    from qir._ir.routed import Request
     from qir.backends.pictures._dot import ldpg_dot
 
     analysis = qir.analyze(results[qir.Circuit], latency)
-    return ldpg_dot(analysis.operations, sorted(analysis.ldpg.edges), analysis.priorities)
+    experiment = results[Request].experiment
+    return ldpg_dot(analysis.operations, sorted(analysis.ldpg.edges), analysis.priorities, experiment)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import dataclasses
+
 import attrs
 
 from qir._ir.blocks import Lowered
@@ -19,6 +21,9 @@ def with_provenance(schedule: Schedule, written: Lowered, mapped: Lowered) -> Sc
     is_changed = schedule.rewritten or mapped is not written
     versions = [Version(one.operations, one.final_wires) for one in (written, mapped) if is_changed]
     provenance = Provenance(written.circuit.name, written.circuit._text, written.renamings, *versions)
+    for step in (step for step in schedule._history if step.qubits):
+        kept = tuple([provenance.kept[q] for q in step.qubits]) if provenance.kept else step.qubits
+        provenance = dataclasses.replace(provenance, kept=kept, registers=written.circuit.qubit_registers)
     return attrs.evolve(schedule, provenance=provenance)
 
 
