@@ -19,7 +19,9 @@ def best_order(routed: Routed, request: Request, latency: Latency, width: int) -
     merged = merge(routed.placed)
     table = timetable(merged, latency, request)
     rounds = 0 if request.effort == "fast" else 2
-    reordered = _reordered(merged, table, len(merged) - routed.closing, request.device.num_qubits - width, rounds)
+    sites, keeps_firsts = request.device.num_qubits, request.experiment.starts_in_zero and request.objective != "depth"
+    fresh = set(range(sites) if keeps_firsts else ())
+    reordered = _reordered(merged, table, len(merged) - routed.closing, sites - width, rounds, fresh)
     if reordered is None:
         return merged, table
     other = timetable(reordered, latency, request)
@@ -45,9 +47,12 @@ def _merged_cx(stretch: Merged) -> list[int | None]:
 
 
 def _reordered(
-    merged: list[Merged], table: Timetable, movable: int, bit_offset: int, rounds: int
+    merged: list[Merged], table: Timetable, movable: int, bit_offset: int, rounds: int, fresh: set[int]
 ) -> list[Merged] | None:
-    """Reorder the first `movable` stretches, each as a whole; None if that gains nothing."""
+    """Reorder the first `movable` stretches, each as a whole; None if that gains nothing.
+
+    The first gate on each `fresh` site stays the first: the router has chosen it, and it takes fewer CX there.
+    """
     from qir._algebra.list_scheduling import FIXED, shortest_order
 
     first, wires, labels, durations, position = array("q", [0]), array("q"), array("q"), array("q"), 0
@@ -63,6 +68,12 @@ def _reordered(
         labels.extend(
             block.groups[: len(sites)] if block and is_movable and len(entries) == 1 else (FIXED,) * len(sites)
         )
+        if len(sites) == 2 and not fresh.isdisjoint(sites):
+            if block or len(entries) > 1:
+                labels[-2:] = array("q", [FIXED if s in fresh else x for s, x in zip(sites, labels[-2:], strict=True)])
+                fresh.difference_update(sites)
+            elif not fresh.issuperset(sites):
+                fresh.symmetric_difference_update(sites)
         if block and len(block.wires) > len(block.qubits):
             wires.extend([wire + bit_offset for wire in block.wires[len(block.qubits) :]])
             labels.extend(block.groups[len(block.qubits) :])

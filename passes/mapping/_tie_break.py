@@ -42,6 +42,7 @@ class BreakTies:
             effort=request.effort,
             seed=request.seed,
             measured=tuple(sorted({q for b in closing.values() if len(b.wires) > len(b.qubits) for q in b.qubits})),
+            fresh=_fresh_qubits(lowered) if request.experiment.starts_in_zero else (),
             options=self.options,
             priorities=priorities,
             latency=self.latency,
@@ -91,6 +92,20 @@ def _asks_for(feature: str, job: RoutingJob, lowered: Lowered | None) -> bool:
     if feature == "dynamic circuits":
         return lowered is not None and any(op.control for op in lowered.operations)
     return feature == job.objective
+
+
+def _fresh_qubits(lowered: Lowered) -> tuple[int, ...]:
+    """Return the qubits that nothing measures or conditions before their first gate on a pair."""
+    waiting, fresh = set(range(lowered.circuit.num_qubits)), set[int]()
+    for op in lowered.operations:
+        if op.bits or op.control:
+            waiting.difference_update(op.qubits)
+        elif len(op.qubits) > 1 and op.gate.is_unitary:
+            fresh |= waiting.intersection(op.qubits)
+            waiting -= set(op.qubits)
+        if not waiting:
+            break
+    return tuple(sorted(fresh | waiting))
 
 
 def _closing_blocks(lowered: Lowered, ldpg: Ldpg) -> dict[int, Block]:
