@@ -8,20 +8,17 @@ X of a qubit is XX on its two wires, and halfway through an exchange it is X on 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import attrs
-import numpy as np
 
 from qir._algebra.linear import quarter_turns
-from qir._algebra.list_scheduling import shortest_order
 from qir._ir.circuit import Operation
 from qir._ir.library import BY_NAME
-from qir.passes.mapping.paths._layers import Event, moved
+from qir.passes.mapping.paths._gate_list import GateList, X, Z
+from qir.passes.mapping.paths._layers import Event
 
-_Z, _X = 0, 1
 _STEP_CX, _STEP_DEPTH = 2, 2  # What it costs for the root to step aside.
 
 
@@ -51,29 +48,18 @@ def cheapest_roots(gaps: Sequence[int], swaps: Sequence[bool], width: int, depth
 
 
 class Encoded:
-    """A layer's gates, each as (wire, its axis there, other wire, its axis there, CX), and as itself if it is no CX."""
+    """The `gates` of a layer: the way in, its events, and the way out."""
 
     def __init__(self, path: Sequence[int], events: Sequence[Event], root: Root) -> None:
         self._path, self._root = path, root.start
         self._position = {site: i for i, site in enumerate(path)}
-        self._table: list[int] = []
-        self._gates: list[Operation] = []
+        self.gates = GateList()
         for control, target in reversed(list(self._way_out())):
             self._cx(control, target)
         for event, step in zip(events, root.steps, strict=True):
             self._run(event, step)
         for control, target in self._way_out():
             self._cx(control, target)
-        self.cx = sum(self._table[4::5])
-
-    def scheduled(self, rounds: int) -> tuple[list[Operation], int]:
-        """Return the gates in the best order found, and its CX depth."""
-        table = np.array(self._table).reshape(-1, 5)
-        wires, axes = table[:, [0, 2]], table[:, [1, 3]]
-        used = wires >= 0
-        first = np.concatenate([[0], np.cumsum(used.sum(axis=1))])
-        order, depth = shortest_order(first, wires[used], axes[used], table[:, 4], rounds)
-        return [self._gates[i] for i in order.tolist()], depth
 
     def _way_out(self) -> Iterator[tuple[int, int]]:
         yield from pairwise(range(self._root, len(self._path)))
@@ -94,7 +80,7 @@ class Encoded:
         if swaps_first:
             self._exchange(wire, side, halfway)
         for op in event.phases:
-            self._on(wire, _Z, op)
+            self._on(wire, Z, op)
         if event.swaps and not swaps_first:
             self._exchange(wire, side, halfway)
 
@@ -103,7 +89,7 @@ class Encoded:
         if 0 <= wire + side < len(self._path):
             self._cx(wire, wire + side)
         if halfway:
-            self._on(wire, _X, halfway)
+            self._on(wire, X, halfway)
         if 0 <= wire - side < len(self._path):
             self._cx(wire, wire - side)
 
@@ -113,22 +99,15 @@ class Encoded:
         first, *others = (wire for wire in (place - 1, place) if 0 <= wire < len(self._path))
         quarters = quarter_turns(turn.params[0])
         if not others or (quarters is not None and quarters % 2 == 0):
-            self._on(first, _X, turn)
+            self._on(first, X, turn)
             if others and quarters is not None and quarters % 4:  # A half turn is a Pauli, and needs no CX.
-                self._on(others[0], _X, Operation(BY_NAME.x, turn.qubits))
+                self._on(others[0], X, Operation(BY_NAME.x, turn.qubits))
         else:
-            self._table += first, _X, others[0], _X, 2 if quarters is None else 1
-            self._gates.append(attrs.evolve(turn, gate=BY_NAME.rxx, qubits=(self._path[first], self._path[others[0]])))
+            rxx = attrs.evolve(turn, gate=BY_NAME.rxx, qubits=(self._path[first], self._path[others[0]]))
+            self.gates.add_rxx(rxx, 2 if quarters is None else 1)
 
     def _on(self, wire: int, axis: int, op: Operation) -> None:
-        self._table += wire, axis, -1, axis, 0
-        self._gates.append(moved(op, self._path[wire]))
+        self.gates.add_one(op, self._path[wire], axis)
 
     def _cx(self, control: int, target: int) -> None:
-        self._table += control, _Z, target, _X, 1
-        self._gates.append(_cx_on(self._path[control], self._path[target]))
-
-
-@lru_cache(maxsize=1 << 12)
-def _cx_on(control: int, target: int) -> Operation:
-    return Operation(BY_NAME.cx, (control, target))
+        self.gates.add_cx(self._path[control], self._path[target])

@@ -112,7 +112,7 @@ class _Cutter:
                 turns += self._turn(qubit, site, split)
             elif not qubit.has_met:
                 self.release(qubit, qubit.entry, layer)
-        phase, *own = _on_the_parity(op)
+        phase, *own = on_the_parity(op)
         if first.latest and first.latest is second.latest:  # It commutes with their SWAP, which can still carry a turn.
             first.latest.phases.append(phase)
             del first.swaps[:-1], second.swaps[:-1]
@@ -157,7 +157,7 @@ def _next_plain(qubit: _Qubit) -> int:
     return qubit.layer + (qubit.entry is not None)
 
 
-def _on_the_parity(op: Operation) -> tuple[Operation, Sequence[Operation], Sequence[Operation]]:
+def on_the_parity(op: Operation) -> tuple[Operation, Sequence[Operation], Sequence[Operation]]:
     """Return an interaction exactly, as gates on the parity of its qubits, on the first, and on the second."""
 
     def gate(name: str, *angle: Angle) -> Operation:

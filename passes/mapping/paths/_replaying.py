@@ -73,10 +73,10 @@ def _encoded(path: list[int], events: list[Event], request: Request) -> list[Ope
     # With turns, the work may travel as a wave, and the ladders hide behind it if the root is at the right end.
     has_turns = any(event.turn or event.first_turns for event in events)
     roots = cheapest_roots(gaps, swaps, len(path), price)[: None if has_turns else 1]
-    forms = [Encoded(path, events, root) for root in roots]
-    results = [(form.cx, *form.scheduled(0 if request.effort == "fast" else 1)) for form in forms]
-    cx, operations, _ = min(results, key=lambda result: result[0] + price * result[2])
-    return operations if cx < with_swaps else None
+    forms = [Encoded(path, events, root).gates for root in roots]
+    results = [(form, *form.scheduled(0 if request.effort == "fast" else 1)) for form in forms]
+    form, order, _ = min(results, key=lambda result: result[0].cx + price * result[2])
+    return form.in_order(order) if form.cx < with_swaps else None
 
 
 def _with_swaps(events: Iterable[Event]) -> Iterator[Operation]:

@@ -1,0 +1,149 @@
+"""Map a program with no router: read it, plan waves on a path and ladders on a few trees, and carry one plan out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import attrs
+
+from qir._algebra.linear import linear_sum
+from qir._ir.circuit import Operation, flattened, on_qubits
+from qir._ir.cx_cost import MOST_CX
+from qir._ir.device import Edge
+from qir._ir.physical import REWRITING, PhysicalCircuit, Step, spares_after_swaps
+from qir._ir.routed import Request
+from qir._ir.token_swapping import restoring_swaps
+from qir._ir.walks import distances_from
+from qir.passes.logical._program import Program, is_fence
+from qir.passes.mapping._legalising import Legaliser
+from qir.passes.mapping.paths._gate_list import GateList
+from qir.passes.mapping.paths._hubs import Hub, Row, best_row
+from qir.passes.mapping.paths._ladders import ladders
+from qir.passes.mapping.paths._rounds import Rounds
+from qir.passes.mapping.paths._trees import grown, straight_path, with_side_steps
+from qir.passes.mapping.paths._waves import waves
+
+# It returns the gates of one stretch, and updates the site of each qubit that it moves.
+_Method = Callable[[Sequence[Hub], dict[int, int]], GateList]
+
+
+class Reading(NamedTuple):
+    """A program's stretches in order, each as its rounds or as its fences, the final measurements, and the row."""
+
+    parts: list[Rounds | list[Operation]]
+    closing: list[Operation]
+    row: Row
+
+    @property
+    def rounds(self) -> int:
+        return sum(len(part.rounds) for part in self.parts if isinstance(part, Rounds))
+
+
+class Plan(NamedTuple):
+    """The gates of each stretch with their order, where the qubits are before and after each, and any last SWAPs."""
+
+    name: str
+    gates: list[tuple[GateList, list[int]]]
+    layouts: list[list[int]]
+    swaps: list[Edge]
+    cx: int
+    depth: int
+
+
+def reading_of(program: Program) -> Reading | None:
+    """Return None if no qubits interact, or if a fence needs an edge."""
+    operations, parts = program.operations, list[Rounds | list[Operation]]()
+    for stretch in program.stretches:
+        own = [operations[index] for index in stretch.indices]
+        if not any(map(is_fence, own)):
+            parts.append(Rounds(own))
+        elif any(op.gate.is_unitary and len(op.qubits) > 1 for op in flattened(own)):
+            return None
+        else:
+            parts.append(_with_origins(operations, stretch.indices))
+    stretches = [part.rounds for part in parts if isinstance(part, Rounds)]
+    return Reading(parts, _with_origins(operations, program._closing), best_row(stretches)) if any(stretches) else None
+
+
+def _with_origins(operations: Sequence[Operation], indices: Sequence[int]) -> list[Operation]:
+    return [attrs.evolve(operations[index], origin=index) for index in indices]
+
+
+@attrs.frozen
+class Planner:
+    """Works out the gates of each method, with no more than their counts until one is `carried_out`."""
+
+    _reading: Reading
+    _program: Program
+    _rules: Legaliser
+    _request: Request
+
+    def plans(self, path: Sequence[int]) -> Iterator[Plan]:
+        """Ladders take the fewest CX along the path. On a comb or a ball they take a few more, and are far shorter."""
+        neighbours, size = self._rules.neighbours, len(self._reading.row.qubits)
+        if sites := with_side_steps(path, neighbours, size):
+            yield self._plan("waves", sites, partial(waves, sites=sites, path=path))
+        spines = {
+            "path": path,
+            "comb": straight_path(neighbours, (size + 2) // 3),
+            "ball": straight_path(neighbours, 1),
+        }
+        seen = list[set[frozenset[int]]]()
+        for shape, spine in spines.items():
+            tree = grown(spine, neighbours, size)
+            if (edges := set(map(frozenset, tree.parent.items()))) not in seen:
+                seen.append(edges)
+                yield self._plan(f"ladders on a {shape}", tree.sites, partial(ladders, tree=tree))
+
+    def _plan(self, name: str, sites: Sequence[int], method: _Method) -> Plan:
+        row, lowered = self._reading.row, self._program._lowered
+        site = dict(zip(row.qubits, sites, strict=True))
+        idle = [q for q in range(self._program.num_qubits) if q not in site]
+        parked = dict(zip(idle, list(distances_from(sites, self._rules.neighbours))[len(sites) :], strict=False))
+        lists, places = list[GateList](), [site | parked]
+        for hubs in row.hubs:
+            lists.append(method(hubs, site) if hubs else GateList())
+            places.append(site | parked)
+        layouts = [[place[q] for q in range(len(place))] for place in places]
+        final = [layouts[-1][wire] for wire in lowered.final_wires]
+        swaps = restoring_swaps(final, layouts[0], self._rules.neighbours) if self._request.restore_layout else []
+        orders, depths = zip(*(gates.scheduled(0) for gates in lists), strict=True)
+        cx = sum(gates.cx for gates in lists) + MOST_CX * len(swaps)
+        return Plan(name, list(zip(lists, orders, strict=True)), layouts, swaps, cx, sum(depths))
+
+    def carried_out(self, plan: Plan) -> PhysicalCircuit:
+        lowered, device, initial = self._program._lowered, self._request.device, plan.layouts[0]
+        operations, phases, done = list[Operation](), [lowered.global_phase], 0
+        for part in self._reading.parts:
+            if isinstance(part, Rounds):
+                gates, order = plan.gates[done]
+                operations += [*_placed(part.before, plan.layouts[done]), *gates.in_order(order)]
+                operations += _placed(part.after, plan.layouts[done := done + 1])
+                phases += part.phases
+            else:
+                operations += _placed(part, plan.layouts[done])
+        swaps = [self._rules.swap(*edge) for edge in plan.swaps]
+        final = initial if self._request.restore_layout else [plan.layouts[-1][wire] for wire in lowered.final_wires]
+        operations += [*swaps, *_placed(self._reading.closing, dict(zip(lowered.final_wires, final, strict=True)))]
+        source = lowered.circuit
+        return PhysicalCircuit(
+            operations=tuple(self._rules.legal(operations)),
+            initial_layout=tuple(initial),
+            final_layout=tuple(final),
+            spare_layout=spares_after_swaps(swaps, initial, device.num_qubits),
+            global_phase=linear_sum(phases),
+            swaps=len(swaps),
+            qubit_registers=source.qubit_registers,
+            bit_registers=source.bit_registers,
+            parameters=source.parameters,
+            name=source.name,
+            results=source.results,
+            history=lowered.followed_by(Step("paths", REWRITING)),
+        )
+
+
+def _placed(operations: Sequence[Operation], site: Sequence[int] | Mapping[int, int]) -> Iterator[Operation]:
+    for op in operations:
+        yield on_qubits(attrs.evolve(op, term=None) if op.term else op, site)
