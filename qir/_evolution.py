@@ -124,7 +124,7 @@ class Trotter:
             found = groups(terms)
             if self.layered:  # Each diagonal term keeps the particles alone, and may join its own pair's block.
                 return layers([[term] for term in found.pop(((), 0), [])] + list(found.values())), LAYERS
-            return (list(found.values()), FIXED) if self.keep_order else (in_good_order(found), FIXED)
+            return (list(found.values()), FIXED) if self.keep_order else (in_good_order(found), FREE)
         if self.keep_order and hamiltonian._as_written:
             terms = [term for term in hamiltonian._as_written if term.qubits]
         alone = [[term] for term in terms]
@@ -134,7 +134,7 @@ class Trotter:
         is_fixed = bool(self.keep_order or self.layered)
         if self.grouped is None and self.time != 0 and may_change_particles(terms, is_fixed):
             warn(Location(hamiltonian.name), _LEAKS.format(order="this order" if is_fixed else "a free order"))
-        return alone, LAYERS if self.layered else FIXED if self.keep_order or self.order > 2 else FREE
+        return alone, LAYERS if self.layered else FIXED if self.keep_order else FREE
 
     def _ones(self, hamiltonian: Hamiltonian) -> Iterable[int]:
         start, width, place = self.start, hamiltonian.num_qubits, Location(hamiltonian.name)
