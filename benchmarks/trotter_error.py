@@ -1,6 +1,6 @@
 """How the compiler's order of terms changes the Trotter error: python benchmarks/trotter_error.py [FILE ...].
 
-Each Hamiltonian is compiled for a line, once with its terms in the order given and once with the order free. Both
+Each Hamiltonian is compiled for a line, with its terms in the order given, with the order free, and in groups. The
 outputs are simulated from the basis state of lowest energy, and held against the exact evolution. The error is the
 distance between the two states, global phase included. With no file, chains of hydrogen atoms are made up.
 """
@@ -19,17 +19,12 @@ from scipy.sparse.linalg import expm_multiply
 import qir
 
 SHUFFLES = 5
-Terms = list[tuple[str, tuple[int, ...], float]]
+Terms = list[tuple[str, list[int], float]]
 
 
 def terms_of(hamiltonian: str | Path) -> tuple[Terms, int]:
-    """Return the terms as qir reads them, and the number of qubits. At time 1/2 an angle is its coefficient."""
-    circuit = qir.evolution(hamiltonian, time=0.5)
-    terms = [
-        (op.name[1:].upper(), op.qubits, op.params[0]) if op.qubits else ("", (), -2 * op.params[0])
-        for op in circuit.operations
-    ]
-    return terms, circuit.num_qubits
+    found = qir.hamiltonian(hamiltonian)
+    return found.to_sparse_list(), found.num_qubits
 
 
 def matrix(terms: Terms, width: int) -> sparse.csr_matrix:
@@ -59,10 +54,10 @@ def measure(name: str, hamiltonian: str | Path, order: int, arguments: argparse.
     start = int(np.argmin(energy.diagonal().real))
     state = Statevector.from_int(start, 2**width).data
     exact, cells = expm_multiply(-1j * time * energy, state), []
-    for keep_order in (True, False):
-        circuit = qir.evolution(hamiltonian, time, steps, order, keep_order)
+    for keep_order, grouped in ((True, False), (False, False), (False, True)):
+        circuit = qir.evolution(hamiltonian, time, steps, order, keep_order, grouped=grouped)
         schedule = qir.compile(circuit, f"line:{width}", rewrite=True, effort=arguments.effort, seed=arguments.seed)
-        cells.append(f"{schedule.cx_count:>9}{np.linalg.norm(simulated(schedule, start) - exact):>13.2e}")
+        cells.append(f"{schedule.cx_count:>11}{np.linalg.norm(simulated(schedule, start) - exact):>11.2e}")
     rng = np.random.default_rng(arguments.seed)
     shuffled = ([terms[i] for i in rng.permutation(len(terms))] for _ in range(SHUFFLES))
     errors = [np.linalg.norm(product_formula(some, width, state, time, steps, order) - exact) for some in shuffled]
@@ -78,7 +73,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     cases = {file.stem: file for file in arguments.files} or {f"H{atoms}": chain(atoms) for atoms in (2, 4, 6)}
-    columns = f"{'CX given':>9}{'error given':>13}{'CX free':>9}{'error free':>13}{'error random':>14}"
+    columns = (
+        "".join(f"{'CX ' + way:>11}{'error':>11}" for way in ("given", "free", "grouped")) + f"{'error random':>14}"
+    )
     print(f"{'':<16}{'qubits':>6}{'terms':>7}{'order':>7}{columns}")
     for name, hamiltonian in cases.items():
         for order in (1, 2):
