@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
+import random
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -75,9 +75,9 @@ def traits(run: Signature) -> Traits:
 @lru_cache(maxsize=1 << 14)
 def one_qubit_axes(run: Signature) -> int:
     """Return the Paulis that a run of one-qubit gates commutes with."""
-    matrix = _ONE
-    for serial, (gate, _, params) in enumerate(run):
-        factor = _matrix(gate, params, serial)
+    matrix, stand_ins = _ONE, _stand_ins(run)
+    for gate, _, params in run:
+        factor = _matrix(gate, params, stand_ins)
         if factor is None:
             return _shared_axes(run)[0]
         matrix = factor @ matrix
@@ -93,9 +93,13 @@ def product(run: Signature) -> np.ndarray | None:
     Each symbolic or tiny angle is replaced by its own unrelated value. What holds there holds for every value, so
     no tolerance can mistake a small rotation for the identity.
     """
+    return _product(run, _stand_ins(run))
+
+
+def _product(run: Signature, stand_ins: Iterator[float]) -> np.ndarray | None:
     total, waiting = None, [_ONE, _ONE]
-    for serial, (gate, place, params) in enumerate(run):
-        matrix = _matrix(gate, params, serial)
+    for gate, place, params in run:
+        matrix = _matrix(gate, params, stand_ins)
         if matrix is None:
             return None
         if place < FORWARD:
@@ -127,16 +131,16 @@ def axes_when_widened(before: Signature, run: Signature, after: Signature, side:
 
     Those gates act on that side alone. The run must have a matrix.
     """
-    outer = []
-    for gates, serial, step in ((before[::-1], -1, -1), (after, len(run), 1)):
+    outer, stand_ins = [], _stand_ins(before + run + after)
+    for gates, step in ((before[::-1], -1), (after, 1)):
         products = [_ONE]
         for gate, _, params in gates:
-            factor = _matrix(gate, params, serial % (len(before) + len(run) + len(after)))
+            factor = _matrix(gate, params, stand_ins)
             factor = np.full((2, 2), np.nan) if factor is None else factor
             products.append(products[-1] @ factor if step < 0 else factor @ products[-1])
-            serial += step
         outer.append(np.einsum("nab,cd->ncadb" if side else "nab,cd->nacbd", products, _ONE).reshape(-1, 4, 4))
-    whole = (outer[1] @ (product(run) @ outer[0])[:, None])[:, :, None]
+    inner = _product(run, stand_ins) if any(map(_needs_stand_in, _angles(run))) else product(run)
+    whole = (outer[1] @ (inner @ outer[0])[:, None])[:, :, None]
     paulis = _LOCAL_PAULIS[3 * side : 3 * side + 3]
     return (np.abs(paulis @ whole - whole @ paulis).max(axis=(3, 4)) < 2 * _ROUNDING) @ np.array([X, Y, Z])
 
@@ -152,19 +156,29 @@ def _side_by_side(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return (first[:, None, :, None] * second[None, :, None, :]).reshape(4, 4)
 
 
-def _matrix(gate: str | Gate, params: tuple[Angle, ...], serial: int) -> np.ndarray | None:
+def _angles(run: Signature) -> list[Angle]:
+    return [angle for _, _, params in run for angle in params]
+
+
+def _needs_stand_in(angle: Angle) -> bool:
+    return not isinstance(angle, float | int) or 0 < abs(angle) < _TINY_ANGLE
+
+
+def _stand_ins(run: Signature) -> Iterator[float]:
+    """Yield values that come from a hash of the run, so that none of its own angles can be their match."""
+    gates = [(getattr(gate, "name", gate), place) for gate, place, _ in run]
+    draw = random.Random(repr((gates, [float(x) for x in _angles(run) if isinstance(x, float | int)])))
+    while True:
+        yield draw.uniform(0.4, 1.3)
+
+
+def _matrix(gate: str | Gate, params: tuple[Angle, ...], stand_ins: Iterator[float]) -> np.ndarray | None:
     build = (STANDARD[gate] if isinstance(gate, str) else gate).matrix
     if build is None:
         return None
     if not params:
         return build()
-    values = [
-        angle
-        if isinstance(angle, float | int) and not 0 < abs(angle) < _TINY_ANGLE
-        else 0.4 + math.sqrt(2.0931 + 4.1327 * serial + 1.0193 * i) % 0.9
-        for i, angle in enumerate(params)
-    ]
-    return build(*values)
+    return build(*[next(stand_ins) if _needs_stand_in(angle) else angle for angle in params])
 
 
 def _shared_axes(run: Signature) -> tuple[int, int]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from qir._ir.angles import Angle, Symbolic
 from qir._ir.circuit import Gate, Operation
+from qir._verify._rounding import Rounding
 
 # A run's action on a wire is the letters of the Paulis that it keeps, or one of these.
 FENCE = "#"  # Measurement, reset, barrier, delay, a conditional block, or a write to a bit.
@@ -47,9 +48,9 @@ class Axes:
     If the gates must stay `in_order`, each is a fence.
     """
 
-    def __init__(self, in_order: bool = False) -> None:
-        self._in_order = in_order
-        self._known: dict[Hashable, str] = {}
+    def __init__(self, rounding: Rounding, in_order: bool = False) -> None:
+        self._rounding, self._in_order = rounding, in_order
+        self._known: dict[Hashable, tuple[str, float]] = {}
 
     def on(self, run: Sequence[Operation], qubit: int) -> str:
         """Return the action on a qubit of some operations that run one after the other."""
@@ -59,32 +60,51 @@ class Axes:
         key = tuple([(id(op.gate), op.params, *[number.setdefault(q, len(number)) for q in op.qubits]) for op in run])
         if key not in self._known:
             self._known[key] = self._worked_out(run, qubit)
-        return self._known[key]
+        action, miss = self._known[key]
+        # The run is exchanged for the nearest one that has this action exactly, and back again once it has moved.
+        self._rounding.add(miss, run[0].location)
+        return action
 
-    def _worked_out(self, run: Sequence[Operation], qubit: int) -> str:
-        kept = _kept_paulis(run, qubit) if len({q for op in run for q in op.qubits}) <= 2 else ""
-        gate = run[0].gate
+    def _worked_out(self, run: Sequence[Operation], qubit: int) -> tuple[str, float]:
+        misses = _kept_paulis(run, qubit) if len({q for op in run for q in op.qubits}) <= 2 else {}
+        kept, gate = "".join(misses), run[0].gate
         if len(run) == 1 and gate.is_opaque and gate.axes:
             kept += gate.axes[run[0].qubits.index(qubit)]
         elif len(run) > 1 and not kept:
             # With an opaque gate there is no product to look at, but each gate may keep the same Pauli.
-            actions = [self.on([op], qubit) for op in run if qubit in op.qubits]
-            kept = "".join(axis for axis in _IDENTITY if all(axis in action for action in actions))
-        return _IDENTITY if len(set(kept)) > 1 else kept[:1]
+            alone = [self._known_alone(op, qubit) for op in run if qubit in op.qubits]
+            kept = "".join(axis for axis in _IDENTITY if all(axis in action for action, _ in alone))
+            misses = {kept: sum(miss for _, miss in alone)} if kept else {}
+        return _IDENTITY if len(set(kept)) > 1 else kept[:1], sum(misses.values())
+
+    def _known_alone(self, op: Operation, qubit: int) -> tuple[str, float]:
+        key = ((id(op.gate), op.params, op.qubits.index(qubit)),), None
+        if key not in self._known:
+            self._known[key] = self._worked_out([op], qubit)
+        return self._known[key]
 
 
-def _kept_paulis(run: Sequence[Operation], qubit: int) -> str:
-    """Carry X, Y and Z through a run on at most two qubits."""
-    draw = random.Random(0)
+def _kept_paulis(run: Sequence[Operation], qubit: int) -> dict[str, float]:
+    """Carry X, Y and Z through a run on at most two qubits. Return those that come back, and by how much they miss."""
+    calls = [op.params for op in run]
+    if any(_needs_stand_in(x) for call in calls for x in call):
+        # The values come from a hash of the run, so that none of its gates can be made to fit them.
+        draw = random.Random(repr([(op.name, op.qubits[0] == qubit, _numbers(op)) for op in run]))
+        calls = [tuple([draw.uniform(1, 2) if _needs_stand_in(x) else x for x in call]) for call in calls]
     unitary = np.eye(4, dtype=complex)
-    for op in run:
+    for op, angles in zip(run, calls, strict=True):
         if op.gate.matrix is None:
-            return ""
-        matrix = op.gate.matrix(*(draw.uniform(1, 2) if _needs_stand_in(x) else x for x in op.params))
-        unitary = applied(np.asarray(matrix), op.qubits[0] == qubit, unitary)
-    moved = np.abs(unitary @ _ON_FIRST_QUBIT @ unitary.conj().T - _ON_FIRST_QUBIT).max(axis=(1, 2))
+            return {}
+        unitary = applied(np.asarray(op.gate.matrix(*angles)), op.qubits[0] == qubit, unitary)
+    moved = np.linalg.norm(unitary @ _ON_FIRST_QUBIT - _ON_FIRST_QUBIT @ unitary, axis=(1, 2))
     tolerance = _ROUNDING + _ROUNDING_PER_GATE * len(run)
-    return "".join(axis for axis, distance in zip(_IDENTITY, moved.tolist(), strict=True) if distance < tolerance)
+    return {axis: miss for axis, miss in zip(_IDENTITY, moved.tolist(), strict=True) if miss < 4 * tolerance}
+
+
+def _numbers(op: Operation) -> object:
+    if op.gate.is_opaque and op.gate.matrix and not op.params:
+        return np.asarray(op.gate.matrix()).tobytes()
+    return [None if isinstance(x, Symbolic) else x for x in op.params]
 
 
 def _needs_stand_in(angle: Angle) -> bool:

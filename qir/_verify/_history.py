@@ -9,7 +9,7 @@ import attrs
 
 from qir._ir import physical
 from qir._ir.angles import substitute
-from qir._ir.circuit import Circuit, Operation, Register, element_names, map_operations
+from qir._ir.circuit import Circuit, Operation, Register, element_names, flattened, map_operations
 from qir._ir.errors import Location, QirError
 from qir._ir.experiment import Experiment, Observable
 from qir._ir.physical import Snapshot, Step
@@ -26,7 +26,6 @@ from qir._verify._rules import check_definitions, check_release, replayed
 from qir._verify._spares import with_spares_in_zero
 from qir._verify._start import check_start
 from qir._verify._tracing import trace
-from qir._verify._translation import check_translation
 from qir._verify._values import Angles
 from qir.passes.logical._lower import KEEP_SWAPS, WRITTEN_ORDER, Lower
 
@@ -83,19 +82,17 @@ def check_history(
                 LAYOUT, f"after the step {step.name}, a layout does not place each qubit", Location(source.name)
             )
         if step.proof == physical.ROUTING:
-            _check_routing(source, before, after, Angles(bound), WRITTEN_ORDER in options)
+            _check_routing(source, before, after, Angles(bound), Axes(rounding, WRITTEN_ORDER in options))
         elif step.proof in (physical.START, physical.APPROXIMATION):
             errors.append(_check_replacements(step, before, after, experiment, rounding))
             before = with_terms(before, after, step)
             continue
         elif step.proof == physical.REWRITING and physical.FROM_ZERO in step.options and experiment.starts_in_zero:
-            check_from_zero(_reordered(before, step) if step.order else before, after, rounding)
+            check_from_zero(_reordered(before, step, rounding) if step.order else before, after, rounding)
         else:
             check_step(step, before, after, rounding)
         # Only the source can free the order of gates.
-        has_terms = any(op.term for op in after.operations)
-        plain = tuple(attrs.evolve(op, term=None) for op in after.operations) if has_terms else after.operations
-        before = attrs.evolve(after, operations=plain)
+        before = after if position == len(steps) else _in_fixed_order(after)
     if not (error := math.fsum(errors)) <= experiment.tolerance:
         message = f"the rotations that are left add up to an error of {error!r}, over the schedule's error bound"
         raise broken(UNPROVED, message, Location(source.name))
@@ -120,10 +117,12 @@ def check_step(step: Step, before: Snapshot, after: Snapshot, rounding: Rounding
     rounding = rounding or Rounding()
     if step.proof == physical.REWRITING:
         before = with_spares_in_zero(before) if physical.SPARES_IN_ZERO in step.options else before
-        check_rewriting(_reordered(before, step) if step.order else before, after, rounding)
+        check_rewriting(_reordered(before, step, rounding) if step.order else before, after, rounding)
     elif step.proof == physical.TRANSLATION:
+        from qir._verify._translation import check_translation  # It loads Numba.
+
         _check_same_layouts(before, after)
-        check_translation(before, after)
+        check_translation(before, after, rounding)
     elif step.proof == physical.BINDING:
         _check_same_layouts(before, after)
         _check_binding(before, after, step)
@@ -146,6 +145,12 @@ def check_step(step: Step, before: Snapshot, after: Snapshot, rounding: Rounding
         raise broken(UNPROVED, f"the step {step.name} names no known proof")
 
 
+def _in_fixed_order(circuit: Snapshot) -> Snapshot:
+    if not any(op.term for op in flattened(circuit.operations)):
+        return circuit
+    return attrs.evolve(circuit, operations=map_operations(circuit.operations, lambda op: attrs.evolve(op, term=None)))
+
+
 def _is_logical(circuit: Snapshot) -> bool:
     return circuit.initial_layout == tuple(range(len(circuit.initial_layout))) and not circuit.spare_layout
 
@@ -156,13 +161,13 @@ def _lowered_again(before: Snapshot, source: Circuit) -> Snapshot:
     return attrs.evolve(before, operations=Lower((KEEP_SWAPS,)).run(circuit).operations)
 
 
-def _check_routing(source: Circuit, before: Snapshot, after: Snapshot, angles: Angles, in_order: bool) -> None:
+def _check_routing(source: Circuit, before: Snapshot, after: Snapshot, angles: Angles, axes: Axes) -> None:
     where = Location(source.name)
     if not _is_logical(before) or len(set(after.initial_layout)) < len(after.initial_layout):
         raise broken(LAYOUT, "routing must give each logical qubit a physical one of its own", where)
     if any(op.term and op.term[0] < 0 for op in before.operations):
         raise broken(UNPROVED, "routing cannot keep the two halves of a Trotter step alike", where)
-    ends_on = trace(before.operations, after, angles, in_order)
+    ends_on = trace(before.operations, after, angles, axes)
     if not angles.agree(before.global_phase, after.global_phase, None):
         raise broken(MEANING, "the global phase differs from the source's", where)
     angles.check_bound_values()
@@ -178,12 +183,12 @@ def _check_routing(source: Circuit, before: Snapshot, after: Snapshot, angles: A
         raise broken(LAYOUT, "the spare qubits do not end where the schedule says", where)
 
 
-def _reordered(before: Snapshot, step: Step) -> Snapshot:
+def _reordered(before: Snapshot, step: Step, rounding: Rounding) -> Snapshot:
     operations = before.operations
     if sorted(step.order) != list(range(len(operations))) or len(step.runs) not in (0, len(operations)):
         raise broken(DEPENDENCY, f"the order of the step {step.name} does not list each operation once")
     order = [(index, operations[index].qubits) for index in step.order]
-    check_order(operations, order, step.runs or [-1] * len(operations), Axes())
+    check_order(operations, order, step.runs or [-1] * len(operations), Axes(rounding))
     check_mirrors(operations, step.order)
     return attrs.evolve(before, operations=tuple([operations[index] for index in step.order]))
 

@@ -26,7 +26,7 @@ def check_merged_figures(schedule: Schedule, is_exact: bool, where: Location) ->
     """Unless `is_exact`, the figures may date from before some angles were known, or from runs cut into pieces."""
     known: dict[Hashable, tuple[int, int]] = {}
     count, reached = np.zeros(2, np.int64), np.zeros((schedule.device.num_qubits, 2), np.int64)
-    for run in _runs(snapshot(schedule).operations):
+    for run in runs_on_pairs(snapshot(schedule).operations):
         key = tuple([(id(op.gate), op.params, op.qubits[0] == run[0].qubits[0], id(op.control)) for op in run])
         span = known.get(key) or known.setdefault(key, _span(run, is_exact))
         qubits = list(run[0].qubits)
@@ -42,7 +42,7 @@ def check_merged_figures(schedule: Schedule, is_exact: bool, where: Location) ->
             raise broken(FIGURES, f"{figure} is given as {claimed}, but the operations make it {counted}", where)
 
 
-def _runs(operations: Iterable[Operation]) -> Iterator[list[Operation]]:
+def runs_on_pairs(operations: Iterable[Operation]) -> Iterator[list[Operation]]:
     """Yield the gates from the first to the last on each pair, and each other operation on several qubits alone."""
     runs: list[list[Operation]] = []
     latest: dict[int, list[Operation] | None] = {}

@@ -6,15 +6,9 @@ import math
 
 from qir._ir.angles import Angle, Symbolic
 from qir._verify._rounding import Rounding
-from qir._verify._turns import Sum, turn_of
+from qir._verify._turns import Sum, reduced, turn_of
 
 _LEAST_SLACK, _SLACK_FOR_EACH_RADIAN, _MOST_SLACK = 1e-12, 4e-14, 1e-6
-_LARGE = 64.0
-
-
-def reduced(angle: float) -> float:
-    """Take whole periods of a rotation off a large angle, with no loss of digits."""
-    return angle if abs(angle) < _LARGE else 2 * math.atan2(math.sin(angle / 2), math.cos(angle / 2))
 
 
 class Phases:

@@ -13,9 +13,8 @@ from qir._ir.angles import Symbol, Symbolic, substitute, symbols
 from qir._ir.errors import QirError
 from qir._verify._gauss_sum import set_bits
 from qir._verify._normal_form import Rotation, Signed
-from qir._verify._phases import reduced
 from qir._verify._rounding import CEILING
-from qir._verify._turns import Turn
+from qir._verify._turns import Turn, reduced
 
 _MOST_WORK = 1 << 26  # Amplitudes times rotations times the Paulis to try.
 _PLAIN_DIFFERENCE = 4 * CEILING

@@ -21,22 +21,22 @@ from qir._verify._values import Angles
 _Queues = dict[int, deque[Operation]]
 
 
-def trace(source: Sequence[Operation], routed: Snapshot, angles: Angles, in_order: bool) -> dict[int, int]:
-    """Check that a routed circuit runs the lowered source, and if `in_order` that no two gates have changed places.
+def trace(source: Sequence[Operation], routed: Snapshot, angles: Angles, axes: Axes) -> dict[int, int]:
+    """Check that a routed circuit runs the lowered source, in an order that the axes allow.
 
     Return the physical qubit on which each logical one ends, and under ~p where the spare one that began on p does.
     """
-    tracer = _Tracer(routed, angles, in_order)
+    tracer = _Tracer(routed, angles, axes)
     tracer.follow(source, routed.operations, routed.blocks or [-1] * len(routed.operations))
     return {qubit: site for site, qubit in tracer.occupant.items()}
 
 
 class _Tracer:
-    def __init__(self, routed: Snapshot, angles: Angles, in_order: bool) -> None:
+    def __init__(self, routed: Snapshot, angles: Angles, axes: Axes) -> None:
         self.occupant = {site: ~site for site in range(len(routed.initial_layout) + len(routed.spare_layout))}
         self.occupant |= {site: qubit for qubit, site in enumerate(routed.initial_layout)}
         self._angles = angles
-        self._axes = Axes(in_order)
+        self._axes = axes
 
     def follow(self, source: Sequence[Operation], scheduled: Sequence[Operation], blocks: Sequence[int]) -> None:
         """Check a whole program, or one branch of a conditional block."""

@@ -1,9 +1,4 @@
-"""Prove a translation at any width: run the circuit before it, then undo the circuit after it, and find nothing left.
-
-The gates on a pair are multiplied into a block. A block that comes to a one-qubit gate on each side is taken apart, and
-those remainders go on along their qubits. So what is left is always the true product, and it shrinks to a phase if the
-blocks kept their order on each qubit.
-"""
+"""Prove a translation at any width: run the circuit before it, undo the circuit after it, and find nothing left."""
 
 from __future__ import annotations
 
@@ -14,226 +9,161 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qir._ir.angles import Angle, Formula, Symbolic, apply
-from qir._ir.circuit import Operation, bits_read
+from qir._ir.angles import Angle, Formula, Symbolic
+from qir._ir.circuit import Gate, Operation, bits_read
 from qir._ir.physical import Snapshot
-from qir._verify._failure import MEANING, VerificationError, broken, call, listed
+from qir._verify._blocks import FENCE, Product, Steps, product
+from qir._verify._failure import MEANING, UNPROVED, VerificationError, broken, call, listed
+from qir._verify._faint import check_none_is_missing
+from qir._verify._matrices import Matrices
+from qir._verify._rounding import Rounding
+from qir._verify._turns import FAINT, OF_A_FLOAT, turn_of
 
-_POINTS = 2
-# A block of the first circuit that is this near to one-qubit gates may be missing from the second.
-_NEGLIGIBLE = 1e-11
-# What may be left of a block grows with the rounding of every gate, up to a limit.
-_LEAST_SLACK, _SLACK_PER_GATE, _MOST_SLACK = 1e-10, 5e-14, 1e-7
-_ROUNDING = 1e-15
-_STRICTER = 0.01
-_ONE = (1 + 0j, 0j, 0j, 1 + 0j)
-_EXCHANGED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
+_REACHES = (7.0, 32.0)  # Free parameters get values up to this size, at one point for each.
+# How near to one-qubit gates a block must be to be taken apart: in the first circuit, and while undoing the second.
+# A rotation of about that size can be passed over on one side only, so a failure is tried again with other limits.
+_LIMITS = ((3e-14, 1e-12), (3e-14, 1e-10), (1e-11, 1e-10))
+_LEAST_SLACK_OF_THE_PHASE, _SLACK_PER_GATE = 1e-10, 5e-14
 
-_Entries = Sequence[complex]
+_Phases = tuple[Angle, Angle]
 
 
-def check_translation(before: Snapshot, after: Snapshot) -> None:
+def check_translation(before: Snapshot, after: Snapshot, rounding: Rounding | None = None) -> None:
     """Raise VerificationError unless the two are the same operator, phase included, whatever the parameters are."""
-    try:
-        _check(before, after, 1.0)
-    except VerificationError as error:
-        # A rotation about as small as the slack can be passed over on one side only. A stricter proof sees both.
-        try:
-            _check(before, after, _STRICTER)
-        except VerificationError:
-            raise error from None
+    _check(before.operations, after.operations, (before.global_phase, after.global_phase), rounding or Rounding())
 
 
-def _check(before: Snapshot, after: Snapshot, leniency: float) -> None:
-    for seed in range(_POINTS):
-        point = _Point(seed, leniency)
-        left = _left_over(before.operations, after.operations, point)
-        first, second = (cmath.exp(1j * point.of(circuit.global_phase)) for circuit in (before, after))
-        if not abs(left * first - second) < point.slack:
-            raise broken(MEANING, "the global phase has changed in translation")
-        if not point.values:
-            return
+def _check(before: Sequence[Operation], after: Sequence[Operation], phases: _Phases | None, rounding: Rounding) -> None:
+    pair = _Pair(before, after, phases)
+    for ours, theirs in pair.fences:
+        if ours.control and theirs.control:  # No later gate can show the phase of a branch.
+            _check(ours.control.body, theirs.control.body, None, rounding)
+            _check(ours.control.otherwise, theirs.control.otherwise, None, rounding)
+    products = [pair.product_at(point) for point in pair.points()]
+    if pair.may_have_faint_angles():
+        worst = np.min([found.worst for found in products], axis=0)
+        check_none_is_missing(before, after, dict(zip(pair.qubits.tolist(), worst.tolist(), strict=True)))
+    rounding.add(max(found.misses for found in products))
 
 
-class _Point:
-    """Unrelated values for the free parameters, and for each formula of them that is not linear.
+class _Pair:
+    """A circuit and its translation, as the steps of one product."""
 
-    An entry of the product is a sum of exponentials in those, so one that vanishes at such points vanishes at all.
-    """
+    def __init__(self, before: Sequence[Operation], after: Sequence[Operation], phases: _Phases | None) -> None:
+        self._circuits, self._sides = (before, after), (Matrices(before), Matrices(after))
+        others = [[ops[i] for i in side.others] for ops, side in zip(self._circuits, self._sides, strict=True)]
+        self.fences = _paired(*([op for op in ops if op.gate.kind != "gphase"] for ops in others))
+        self._phases = phases and [
+            [phase, *(op.params[0] for op in ops if op.gate.kind == "gphase")]
+            for phase, ops in zip(phases, others, strict=True)
+        ]
+        free = [x for side in self._sides for x in side.free_angles]
+        free += [x for side in self._phases or () for x in side if isinstance(x, Symbolic)]
+        self._turns = {id(x): turn_of(x) for x in {id(x): x for x in free}.values()}
+        forward, backward = (_columns(ops, side) for ops, side in zip(self._circuits, self._sides, strict=True))
+        self.qubits = np.setdiff1d(np.concatenate([forward[:2], backward[:2]], axis=None), [-1])
+        ends = np.stack([self.qubits, *np.full((3, len(self.qubits)), FENCE)])
+        self._steps = np.concatenate([ends, forward, backward[:, ::-1], ends], axis=1)
+        self._steps[:2] = np.searchsorted(self.qubits, self._steps[:2], side="right") - 1
+        self._undoing = ends.shape[1] + forward.shape[1]
 
-    def __init__(self, seed: int, leniency: float) -> None:
-        self._draw = random.Random(seed)
-        self.values: dict[Symbolic, float] = {}
-        self.slack, self.negligible = _LEAST_SLACK * leniency, _NEGLIGIBLE * leniency
-        self._matrices: dict[tuple[int, tuple[float, ...]], np.ndarray] = {}
+    def may_have_faint_angles(self) -> bool:
+        weights = (weight.value for turn in self._turns.values() for weight in turn.free.values())
+        return self._sides[0].has_angle_below(FAINT) or any(abs(weight) < FAINT for weight in weights)
 
-    def of(self, angle: Angle) -> float:
-        if not isinstance(angle, Symbolic):
-            return angle
-        if isinstance(angle, Formula) and _is_linear(angle):
-            value = apply(angle.function, *map(self.of, angle.operands))
-            assert not isinstance(value, Symbolic)
-            self.allow(_ROUNDING * abs(value))
-            return value
-        if angle not in self.values:
-            self.values[angle] = self._draw.uniform(0.5, 2.5)
-        return self.values[angle]
+    def points(self) -> list[dict[Symbolic, float]]:
+        """Return unrelated values for the free parameters, and for each formula of them that is not linear.
 
-    def matrix(self, op: Operation) -> np.ndarray:
-        assert op.gate.matrix
-        angles = tuple(map(self.of, op.params))
-        key = id(op.gate), angles
-        if key not in self._matrices:
-            found = np.array(op.gate.matrix(*angles), complex)
-            self._matrices[key] = found if op.gate.is_standard else _without_rounding(found)
-        self.allow(_SLACK_PER_GATE)
-        return self._matrices[key]
+        An entry of the product is a sum of exponentials in those, so one that vanishes at random points vanishes at
+        all. The points come from a hash of both circuits, so that neither can be made to fit them.
+        """
+        atoms = dict.fromkeys(atom for turn in self._turns.values() for atom in turn.free)
+        if not atoms:
+            return [{}]
+        draw = random.Random(b"".join([*(side.digest() for side in self._sides), repr(self._phases).encode()]))
+        return [{atom: draw.uniform(-reach, reach) for atom in atoms} for reach in _REACHES]
 
-    def allow(self, more: float) -> None:
-        self.slack = min(self.slack + more, _MOST_SLACK)
+    def product_at(self, point: dict[Symbolic, float]) -> Product:
+        """Return a product that comes to the identity. What it misses in phase is counted in."""
 
+        def value_of(angle: Angle, gate: Gate | None = None) -> float:
+            is_periodic = gate is None or gate.is_standard
+            return self._turns[id(angle)].at(point, is_periodic) if isinstance(angle, Symbolic) else angle
 
-def _is_linear(formula: Formula) -> bool:
-    numbers = [not isinstance(operand, Symbolic) for operand in formula.operands]
-    if formula.function == "/":
-        return numbers[1] and formula.operands[1] != 0
-    return formula.function in ("+", "-", "neg") or (formula.function == "*" and any(numbers))
+        # The compiler has added the coefficients as floats.
+        sizes = (abs(x.value * point[atom]) for turn in self._turns.values() for atom, x in turn.free.items())
+        slack = OF_A_FLOAT * sum(sizes)
+        found = self._product(*(side.tables(value_of) for side in self._sides), slack)
+        if not self._phases:
+            return found
+        ours, theirs = (np.prod([cmath.exp(1j * value_of(angle)) for angle in side]) for side in self._phases)
+        miss = abs(found.phase / abs(found.phase) * ours - theirs)
+        if not miss < _LEAST_SLACK_OF_THE_PHASE + _SLACK_PER_GATE * self._steps.shape[1] + slack:
+            raise broken(self._verdict(), "the global phase has changed in translation")
+        return found._replace(misses=found.misses + float(miss))
 
+    def _product(self, ours: list[np.ndarray], theirs: list[np.ndarray], more_slack: float) -> Product:
+        first, second, row, index = self._steps
+        narrow, wide = (np.concatenate([x, y.conj().transpose(0, 2, 1)]) for x, y in zip(ours, theirs, strict=True))
+        is_inverse = (np.arange(len(row)) >= self._undoing) & (row != FENCE)
+        row = row + is_inverse * np.where(second < 0, len(ours[0]), len(ours[1]))
+        arrays = map(np.ascontiguousarray, (first, second, row, narrow, wide))
+        steps = Steps._make([*arrays, self._undoing])
+        for negligible, slack in _LIMITS:
+            found = product(steps, len(self.qubits), negligible, slack + more_slack)
+            if found.fault < 0:
+                return found
+        op = self._circuits[found.fault >= self._undoing][index[found.fault]]
+        where = f"on physical {listed('qubit', op.qubits)}, near {call(op)},"
+        raise broken(
+            self._verdict(), f"{where} the gates after translation do not do what those before it do", op.location
+        )
 
-def _without_rounding(matrix: np.ndarray) -> np.ndarray:
-    """A user's matrix may have been printed with few digits. It stands for the unitary nearest to it."""
-    left, _, right = np.linalg.svd(matrix)
-    return left @ right
-
-
-class _Layer:
-    """A block with its `matrix`, or an operation that has none, with the one-qubit gates `under` it."""
-
-    def __init__(self, op: Operation, is_undoing: bool, under: Sequence[_Entries] = ()) -> None:
-        self.op, self.is_undoing, self.under = op, is_undoing, under
-        self.matrix: np.ndarray | None = None
-
-
-def _left_over(before: Sequence[Operation], after: Sequence[Operation], point: _Point) -> complex:
-    """Return the phase that the one list of operations has over the other."""
-    product = _Product(point)
-    for op in before:
-        product.run(op, is_undoing=False)
-    for op in reversed(after):
-        product.run(op, is_undoing=True)
-    return product.phase()
+    def _verdict(self) -> str:
+        """Two formulas may be equal though they are written differently."""
+        ours, theirs = (
+            {atom for x in side.free_angles for atom in self._turns[id(x)].free if isinstance(atom, Formula)}
+            for side in self._sides
+        )
+        return MEANING if ours == theirs else UNPROVED
 
 
-class _Product:
-    """A stack of layers on each qubit and bit, and on each qubit the one-qubit gate that lies on top."""
+def _columns(operations: Sequence[Operation], side: Matrices) -> np.ndarray:
+    """Return the two qubits, the row and the index of each step. A fence is a step on each of its qubits."""
+    repeats = np.ones(len(operations), np.int64)
+    repeats[side.others] = [len(operations[index].qubits) for index in side.others]
+    columns = np.repeat([side.first, side.second, side.row, np.arange(len(operations))], repeats, axis=1)
+    fenced = [q for index in side.others for q in operations[index].qubits]
+    if min(fenced, default=0) < 0:
+        raise ValueError("a qubit is negative")
+    columns[0, columns[2] == FENCE] = fenced
+    return columns
 
-    def __init__(self, point: _Point) -> None:
-        self._point, self._phase = point, 1 + 0j
-        self._stacks: defaultdict[int, list[_Layer]] = defaultdict(list)
-        self._loose: dict[int, _Entries] = {}
-        self._latest: dict[int, Operation] = {}
 
-    def run(self, op: Operation, is_undoing: bool) -> None:
-        if op.gate.kind == "gphase":
-            self._phase *= cmath.exp((-1j if is_undoing else 1j) * self._point.of(op.params[0]))
-        elif not (op.gate.is_unitary and op.gate.matrix and len(op.qubits) in (1, 2)):
-            (self._undo_whole if is_undoing else self._add_whole)(op)
-        elif len(op.qubits) == 2:
-            matrix = self._point.matrix(op)
-            self._on_pair(op, matrix.conj().T if is_undoing else matrix, is_undoing)
-        else:
-            (e, f), (g, h) = self._point.matrix(op).tolist()
-            if is_undoing:
-                e, f, g, h = e.conjugate(), g.conjugate(), f.conjugate(), h.conjugate()
-            a, b, c, d = self._loose.get(op.qubits[0], _ONE)
-            self._loose[op.qubits[0]] = e * a + f * c, e * b + f * d, g * a + h * c, g * b + h * d
-            self._latest[op.qubits[0]] = op
-
-    def phase(self) -> complex:
-        if layers := [layer for stack in self._stacks.values() for layer in stack]:
-            tops = [next((x for x in stack[::-1] if not x.is_undoing), None) for stack in self._stacks.values()]
-            fault = max(filter(None, tops), key=lambda layer: layer.op.location.line, default=layers[0])
-            raise _differs(fault.op)
-        for qubit in list(self._loose):
-            self._take_phase(qubit)
-        return self._phase
-
-    def _on_pair(self, op: Operation, matrix: np.ndarray, is_undoing: bool) -> None:
-        a, b = sorted(op.qubits)
-        first, second = np.array([self._loose.pop(a, _ONE), self._loose.pop(b, _ONE)])
-        below = (first.reshape(2, 1, 2, 1) * second.reshape(1, 2, 1, 2)).reshape(4, 4)
-        matrix = (matrix if op.qubits[0] == a else matrix[_EXCHANGED]) @ below
-        layer = self._top(a)
-        self._latest[a] = self._latest[b] = op
-        if layer and layer is self._top(b) and layer.matrix is not None:
-            matrix = matrix @ layer.matrix
-        else:
-            layer = _Layer(op, is_undoing)
-            self._stacks[a].append(layer)
-            self._stacks[b].append(layer)
-        layer.matrix = matrix
-        if halves := _halves(matrix, self._point.slack if is_undoing else self._point.negligible):
-            self._stacks[a].pop()
-            self._stacks[b].pop()
-            self._loose[a], self._loose[b] = halves
-
-    def _add_whole(self, op: Operation) -> None:
-        layer = _Layer(op, False, [self._loose.pop(q, _ONE) for q in op.qubits])
+def _paired(ours: Sequence[Operation], theirs: Sequence[Operation]) -> list[tuple[Operation, Operation]]:
+    """Match the operations that have no matrix. They must keep their order on each qubit and each bit."""
+    stacks: dict[int | None, list[int]] = defaultdict(list)
+    for index, op in enumerate(ours):
         for wire in _wires(op):
-            self._stacks[wire].append(layer)
-
-    def _undo_whole(self, op: Operation) -> None:
-        """Nothing may cross it, so all that came after it must have cancelled."""
-        layers = [self._top(wire) for wire in _wires(op)]
-        for layer in layers:
-            if layer and layer.matrix is not None:
-                raise _differs(layer.op)
-        layer = layers[0] if layers else None
-        if not layer or any(other is not layer for other in layers) or _outline(layer.op) != _outline(op):
-            raise broken(MEANING, f"{_described(op)} is new, changed or out of order after translation", op.location)
-        if op.control and layer.op.control:
-            # No later gate can show the phase of a branch.
-            _left_over(layer.op.control.body, op.control.body, self._point)
-            _left_over(layer.op.control.otherwise, op.control.otherwise, self._point)
-        for wire in _wires(layer.op):
-            self._stacks[wire].pop()
-        for qubit, under in zip(op.qubits, layer.under, strict=True):
-            self._take_phase(qubit)
-            self._loose[qubit] = under
-
-    def _take_phase(self, qubit: int) -> None:
-        a, b, c, d = self._loose.pop(qubit, _ONE)
-        if not max(abs(b), abs(c), abs(a - d)) < self._point.slack:
-            raise _differs(self._latest[qubit], (qubit,))
-        self._phase *= (a + d) / abs(a + d)
-
-    def _top(self, wire: int) -> _Layer | None:
-        stack = self._stacks.get(wire)
-        return stack[-1] if stack else None
+            stacks[wire].append(index)
+    pairs = []
+    for op in reversed(theirs):
+        tops = {stacks[wire].pop() if stacks[wire] else -1 for wire in _wires(op)}
+        if len(tops) > 1 or (index := tops.pop()) < 0 or _outline(ours[index]) != _outline(op):
+            raise _changed(op, "is new, changed or out of order")
+        pairs.append((ours[index], op))
+    for stack in filter(None, stacks.values()):
+        raise _changed(ours[stack[-1]], "is missing")
+    return pairs
 
 
-def _halves(matrix: np.ndarray, slack: float) -> tuple[_Entries, _Entries] | None:
-    """Return the two one-qubit gates whose product a matrix is, if there are such."""
-    pairs = matrix.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
-    second = pairs[np.abs(pairs).argmax() // 4]
-    first = pairs @ second.conj()
-    first *= (2 / np.vdot(first, first).real) ** 0.5
-    second = first.conj() @ pairs / 2
-    return (first.tolist(), second.tolist()) if np.abs(pairs - first[:, None] * second).max() < slack else None
-
-
-def _wires(op: Operation) -> list[int]:
-    return [*op.qubits, *(~bit for bit in sorted(bits_read(op).union(op.bits)))]
+def _wires(op: Operation) -> list[int | None]:
+    return [*op.qubits, *(~bit for bit in sorted(bits_read(op).union(op.bits)))] or [None]
 
 
 def _outline(op: Operation) -> tuple[object, ...]:
     return op.gate, op.qubits, op.params, op.bits, op.control and op.control.condition
 
 
-def _described(op: Operation) -> str:
-    return f"{call(op)} on physical {listed('qubit', op.qubits)}"
-
-
-def _differs(op: Operation, qubits: tuple[int, ...] = ()) -> VerificationError:
-    where = f"on physical {listed('qubit', qubits or op.qubits)}, near {call(op)},"
-    return broken(MEANING, f"{where} the gates after translation do not do what those before it do", op.location)
+def _changed(op: Operation, how: str) -> VerificationError:
+    return broken(MEANING, f"{call(op)} on physical {listed('qubit', op.qubits)} {how} after translation", op.location)

@@ -14,8 +14,10 @@ _UNIT = 1 << 1100  # Each float is a whole number of 1 / _UNIT.
 _AS_PRINTED = 4e-14  # The relative rounding of a written angle. It allows for π/2 as other tools print it.
 OF_A_FLOAT = 2.3e-16
 _MOST_SLACK = 1e-9
-_FAINT = 4 * _MOST_SLACK  # The slack of a sum could hide a smaller part.
+FAINT = 4 * _MOST_SLACK  # The slack of a sum could hide a smaller part.
 _MOST_QUARTERS = 1 << 20
+_LARGE = 64
+_MOST_PARTS = 24  # Enough floats to hold every digit of the largest.
 ERROR_OF_A_QUARTER = 6.2e-17  # How far the float π/2 is from the true one.
 
 
@@ -29,6 +31,11 @@ def _rounded(exact: int) -> float:
         return exact / _UNIT
     except OverflowError:
         return sys.float_info.max if exact > 0 else -sys.float_info.max
+
+
+def reduced(angle: float) -> float:
+    """Take whole periods of a rotation off a large angle, with no loss of digits."""
+    return angle if abs(angle) < _LARGE else 2 * math.atan2(math.sin(angle / 2), math.cos(angle / 2))
 
 
 _QUARTER = _exact(math.pi / 2)
@@ -82,7 +89,7 @@ class Sum(NamedTuple):
 
 def sum_of(number: float) -> Sum:
     size = abs(number)
-    return Sum(_exact(number), number, _AS_PRINTED * size, {number: 1} if 0 < size < _FAINT else {})
+    return Sum(_exact(number), number, _AS_PRINTED * size, {number: 1} if 0 < size < FAINT else {})
 
 
 class Turn(NamedTuple):
@@ -115,6 +122,17 @@ class Turn(NamedTuple):
     def undone(self) -> Turn:
         """Return the negative, as a turn of the circuit that is being undone: none of its parts can go missing."""
         return Turn(self.constant.undone(), self.free and {atom: x.undone() for atom, x in self.free.items()})
+
+    def at(self, point: Mapping[Symbolic, float], is_periodic: bool) -> float:
+        """Return the angle at these values. If it `is_periodic`, a large one loses whole periods and no digits."""
+        exact = self.constant.exact + sum([x.times(point[atom]).exact for atom, x in self.free.items()])
+        if not is_periodic or abs(exact) < _LARGE * _UNIT:
+            return _rounded(exact)
+        parts: list[float] = []
+        while abs(exact) >= _UNIT >> 64 and len(parts) < _MOST_PARTS:
+            parts.append(_rounded(exact))
+            exact -= _exact(parts[-1])
+        return math.fsum(map(reduced, parts))
 
     def quarters(self, more_slack: float = 0.0) -> tuple[int, float] | None:
         """If this is whole quarter turns but for rounding, return how many, and the angle by which it misses them.
