@@ -13,6 +13,7 @@ from qir._cli._exits import Status
 from qir._cli._flags import BindFlag, DeviceFlag, Repeated, StrategyFlag, UPhaseFlag, with_choices
 from qir._cli._terminal import note, working
 from qir._cli._trotter import with_evolution
+from qir._cli._verify import VerifyFlag
 
 _PATHS_HELP = "Circuits, Hamiltonians, and folders to search."
 _LIST_HELP = "A text file with a circuit's path on each line, from that file's folder."
@@ -35,13 +36,14 @@ def compile_batch(
     bind: BindFlag = None,
     strategy: StrategyFlag = "auto",
     u_phase: UPhaseFlag = None,
+    verify: VerifyFlag = True,
     evolution: dict[str, Any],
     choices: dict[str, Any],
 ) -> None:
     """Compile many circuits in parallel, into a folder.
 
-    A file that fails does not stop the rest. Run the same command again to resume: only what is missing, failed or
-    changed is compiled.
+    Each result is proved, and one that is shown wrong counts as failed. A file that fails does not stop the rest. Run
+    the same command again to resume: only what is missing, failed or changed is compiled.
 
     \b
     Examples:
@@ -59,14 +61,19 @@ def compile_batch(
         raise BadParameter("there are no circuits to compile: name files or folders, or give --list")
     check_apart([summary], [] if listing is None else [listing])
     choices |= {"format": format, "resume": not fresh, "bind": _values.bindings(bind or ()), "strategy": strategy}
-    choices |= {"evolution": evolution, "u_phase": u_phase}
+    choices |= {"evolution": evolution, "u_phase": u_phase, "verify": verify}
     with working() as progress, executor_for(jobs, scheduler) as executor:
         rows = qir.compile_many(sources, device, output, executor=executor, progress=progress, **choices)
     failed = [row for row in rows if row.error]
-    for row in failed:
-        note(f"error: {row.error}" if str(row.error).startswith(row.circuit) else f"error: {row.circuit}: {row.error}")
+    for row in rows:
+        for heading, text in (("error", row.error), ("warning", row.unproved)):
+            if text:
+                note(f"{heading}: {text}" if text.startswith(row.circuit) else f"{heading}: {row.circuit}: {text}")
     reused = sum(row.seconds is None for row in rows) - len(failed)
     note(f"{len(rows) - reused - len(failed)} compiled, {reused} reused, {len(failed)} failed; see {summary}")
+    doubts = sum(bool(row.unproved) for row in rows)
+    if verify and len(failed) < len(rows):
+        note(f"{len(rows) - len(failed) - doubts} proved" + f", {doubts} not proved" * bool(doubts))
     if failed:
         raise Exit(Status.SOME_FAILED)
 

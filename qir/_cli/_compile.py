@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Exit, Option
 
 import qir
 from qir._cli import _values
+from qir._cli._exits import Status
 from qir._cli._flags import (
     BindFlag,
     CircuitFile,
@@ -22,6 +23,8 @@ from qir._cli._flags import (
 )
 from qir._cli._terminal import note, working
 from qir._cli._trotter import circuit_of, with_evolution
+from qir._cli._verify import VerifyFlag, on_trust
+from qir._ir.experiment import caveat
 
 _FORMAT_HELP = "text, json, qasm2, qasm3, braket, svg, html or a plugin's. By default, the output's suffix decides."
 
@@ -37,11 +40,14 @@ def compile_file(
     strategy: StrategyFlag = "auto",
     u_phase: UPhaseFlag = None,
     explain: Annotated[bool, Option("--explain", help="Say which methods were tried, why, and at what cost.")] = False,
+    verify: VerifyFlag = True,
     *,
     evolution: dict[str, Any],
     choices: dict[str, Any],
 ) -> None:
     """Place, route and time a circuit on a device.
+
+    The result is proved before it is written. One that is shown wrong is not written, and gives the exit code 3.
 
     \b
     Examples:
@@ -60,13 +66,27 @@ def compile_file(
         write = destination(output, [source], device)
         circuit = circuit_of(source, evolution)
         values = parameter_values(circuit.parameters, given, {})
-        schedule = qir.compile(circuit, chip, strategy=strategy, progress=progress, **choices)
+        schedule = qir.compile(circuit, chip, strategy=strategy, progress=progress, verify=False, **choices)
+        verdict = _verdict(circuit, schedule, choices) if verify else ""
         result = qir.emit(schedule.bind(values) if values else schedule, format)
     write(result)
     if explain:
         note(str(schedule.explanation))
     if output not in (None, "-"):
         note(f"{output}: SWAPs {schedule.swaps}, CX {schedule.cx_count}, depth {schedule.depth}")
+    for remark in filter(None, (caveat(schedule.keep, schedule.error_bound), verdict)):
+        note(remark)
+
+
+def _verdict(circuit: qir.Circuit, schedule: qir.Schedule, choices: dict[str, Any]) -> str:
+    from qir._pipeline.verify import unproved
+
+    try:
+        doubt = unproved(circuit, schedule, choices)
+    except qir.VerificationError as error:
+        note(f"invalid: {error}\nhelp: nothing was written; this is a bug in qir or in a plugin")
+        raise Exit(Status.INVALID_SCHEDULE) from None
+    return f"warning: {doubt}" if doubt else f"proved{on_trust(schedule, choices['passes'])}"
 
 
 def _format(name: str | None, output: str | None) -> str:

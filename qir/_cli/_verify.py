@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -24,6 +25,9 @@ from qir._ir.errors import QirError
 
 _SOURCE_HELP = "The circuit or the Hamiltonian that was compiled; - for standard input."
 _DEVICE_HELP = "Check against this device, in place of the one that the schedule holds."
+_SPARES_HELP = "Accept a schedule that counts on unused qubits being in 0."
+
+VerifyFlag = Annotated[bool, Option("--verify/--no-verify", help="Prove each result before it is written.")]
 
 
 @with_evolution
@@ -36,6 +40,7 @@ def verify_file(
     observable: ObservableFlag = None,
     tolerance: ToleranceFlag = 0.0,
     u_phase: UPhaseFlag = None,
+    spares_in_zero: Annotated[bool, Option("--spares-in-zero/--no-spares-in-zero", help=_SPARES_HELP)] = True,
     *,
     evolution: dict[str, Any],
 ) -> None:
@@ -52,7 +57,6 @@ def verify_file(
       qir verify circuit.qasm schedule.json --device todays_chip.json
     """
     from qir._ir.schedule_format import MARK
-    from qir._pipeline.extra_passes import extra_pass, keeps_meaning
     from qir.grammar.schedules._read import parse_schedule
 
     if source == schedule == "-":
@@ -70,12 +74,19 @@ def verify_file(
             keep=keep,
             tolerance=tolerance,
             observables=[Path(name) for name in observable or ()],
+            spares_in_zero=spares_in_zero,
         )
     except qir.VerificationError as error:
         note(str(error) if error.rule == "unproved" else f"invalid: {error}")
         raise Exit(Status.INVALID_SCHEDULE) from None
-    may_change = [name for name in passes or () if not keeps_meaning(extra_pass(name))]
-    changed_by = dict.fromkeys([*may_change, *claimed.unproved_passes])
-    apart = f", apart from what these passes change: {', '.join(changed_by)}" if changed_by else ""
-    count = len(claimed.operations)
+    count, apart = len(claimed.operations), on_trust(claimed, passes or ())
     show(f"valid: the schedule's {count} operations fit the device and do what the source does{apart}\n")
+
+
+def on_trust(schedule: qir.Schedule, passes: Iterable[str]) -> str:
+    """Return the end of a verdict, which names the passes that the proof had to take on trust."""
+    from qir._pipeline.extra_passes import extra_pass, keeps_meaning
+
+    may_change = [name for name in passes if not keeps_meaning(extra_pass(name))]
+    changed_by = dict.fromkeys([*may_change, *schedule.unproved_passes])
+    return f", apart from what these passes change: {', '.join(changed_by)}" if changed_by else ""

@@ -31,6 +31,7 @@ from qir._many.choices import check, reusable, strategy_name
 from qir._many.journal import Journal, fingerprint
 from qir._many.summary import FIGURES, Summary, as_csv, described, figures
 from qir._pipeline.compile import compile
+from qir._pipeline.verify import unproved
 from qir._registry import registry
 from qir._source import Source, evolution_of, load_source, read_source
 from qir.grammar.circuits._u_phase import checked_reading
@@ -82,6 +83,9 @@ def compile_many(
     free parameters, and `progress` is called with (activity, done, total). The other arguments are those of `compile`,
     and two for reading the files: `u_phase` as in `qir.load`, and `evolution`, a mapping of the arguments of
     `qir.evolution` for the files that are Hamiltonians.
+
+    With `verify=True`, a result that is shown wrong fails and is not written. One that is only not proved is written,
+    and its row says why in `unproved`.
     """
     evolution, u_phase = choices.pop("evolution", None), choices.pop("u_phase", None)
     settings = _Settings(
@@ -127,16 +131,18 @@ def _run(task: _Task) -> _Outcome:
         source = task.source
         circuit = evolution_of(source, settings.evolution) if is_hamiltonian(source.text) else load_source(source)
         values = parameter_values(circuit.parameters, settings.bind, {})
-        schedule = compile(circuit, settings.device, **settings.choices)
+        schedule = compile(circuit, settings.device, **{**settings.choices, "verify": False})
+        doubt = unproved(circuit, schedule, settings.choices) if settings.choices["verify"] else None
         content = encoded(emit(schedule.bind(values) if values else schedule, settings.format))
     except PLUGIN_FAULTS as error:
         return _failed(task, error)
     seconds = time.perf_counter() - began
-    return dataclasses.replace(task.row, **figures(schedule), strategy=schedule.strategy, seconds=seconds), content
+    row = dataclasses.replace(task.row, **figures(schedule), strategy=schedule.strategy, unproved=doubt)
+    return dataclasses.replace(row, seconds=seconds), content
 
 
 def _failed(task: _Task, error: BaseException) -> _Outcome:
-    return dataclasses.replace(task.row, output=None, error=described(error)), b""
+    return dataclasses.replace(task.row, output=None, unproved=None, error=described(error)), b""
 
 
 class _Batch:

@@ -19,8 +19,9 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 class Summary:
     """How one compilation went: the schedule's figures, or else the `error`.
 
-    `output` is the file that a batch wrote, inside its folder. `seconds` is None for a result that was reused, and
-    takes no part in comparing rows. `pandas.DataFrame` accepts a list of these.
+    `output` is the file that a batch wrote, inside its folder. `unproved` says why a proof that was asked for did
+    not succeed. `seconds` is None for a result that was reused, and takes no part in comparing rows.
+    `pandas.DataFrame` accepts a list of these.
     """
 
     circuit: str
@@ -33,6 +34,7 @@ class Summary:
     success_probability: float | None = None
     output: str | None = None
     error: str | None = None
+    unproved: str | None = None
     seconds: float | None = dataclasses.field(default=None, compare=False)
 
 

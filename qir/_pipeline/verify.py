@@ -17,7 +17,8 @@ from qir._pipeline.experiment import checked_experiment, on_used_qubits
 from qir._pipeline.extra_passes import Supervisor, extra_pass, keeps_meaning
 from qir._pipeline.request import several
 from qir._verify._check import check_schedule
-from qir._verify._failure import UNPROVED, broken
+from qir._verify._failure import CONNECTIVITY, UNPROVED, VerificationError, broken
+from qir._verify._foreign import describe, foreign_gate
 from qir.passes._manager import contract, run_passes, runnable
 
 # The choices of `compile` that `verify` must be told again.
@@ -36,7 +37,8 @@ def verify(
     spares_in_zero: bool = True,
 ) -> None:
     """Raise VerificationError unless the schedule does what the circuit (ours or Qiskit's) says, within the rules
-    of the device. That is the schedule's own device, unless another is given. Nothing is simulated, so any width does.
+    of the device. That is the schedule's own device, unless another is given, which must then list the gates of a
+    translated schedule too. Nothing is simulated, so any width does.
 
     `passes` are the extra passes that it was compiled with. Those on the Circuit are run again, and a later one that
     says it changes the meaning is taken on trust. The schedule is held to the `keep`, `tolerance` and `observables`
@@ -65,6 +67,17 @@ def verify_as_compiled(circuit: Any, schedule: Schedule, choices: Mapping[str, A
     verify(circuit, schedule, **{name: choices[name] for name in _REPEATED if name in choices})
 
 
+def unproved(circuit: Any, schedule: Schedule, choices: Mapping[str, Any]) -> str | None:
+    """Do `verify_as_compiled`, but raise only for a schedule that is shown wrong. Else say why it is not proved."""
+    try:
+        verify_as_compiled(circuit, schedule, choices)
+    except VerificationError as error:
+        if error.rule != UNPROVED:
+            raise
+        return str(error)
+    return None
+
+
 def _verify(source: Circuit, schedule: Schedule, device: Any, passes: Iterable[Any], experiment: Experiment) -> None:
     if len(schedule.initial_layout) < source.num_qubits and not any(step.qubits for step in schedule._history):
         _, narrow, observed = on_used_qubits(source, experiment)
@@ -78,3 +91,5 @@ def _verify(source: Circuit, schedule: Schedule, device: Any, passes: Iterable[A
             Circuit
         ]
     check_schedule(source, schedule, chip, [step.name for step in extra], experiment)
+    if device is not None and (foreign := foreign_gate(schedule, chip)):
+        raise broken(CONNECTIVITY, describe(*foreign), foreign[0].location)

@@ -68,7 +68,7 @@ class Axes:
     def _worked_out(self, run: Sequence[Operation], qubit: int) -> tuple[str, float]:
         misses = _kept_paulis(run, qubit) if len({q for op in run for q in op.qubits}) <= 2 else {}
         kept, gate = "".join(misses), run[0].gate
-        if len(run) == 1 and gate.is_opaque and gate.axes:
+        if len(run) == 1 and gate.is_opaque and gate.axes and gate.matrix is None:
             kept += gate.axes[run[0].qubits.index(qubit)]
         elif len(run) > 1 and not kept:
             # With an opaque gate there is no product to look at, but each gate may keep the same Pauli.

@@ -8,15 +8,15 @@ from collections.abc import Collection, Sequence
 import attrs
 
 from qir._ir import physical
-from qir._ir.angles import substitute
-from qir._ir.circuit import Circuit, Operation, Register, element_names, flattened, map_operations
-from qir._ir.errors import Location, QirError
+from qir._ir.circuit import Circuit, Register, element_names, flattened, map_operations
+from qir._ir.errors import Location
 from qir._ir.experiment import Experiment, Observable
 from qir._ir.physical import Snapshot, Step
 from qir._verify._approximation import approximation_error
 from qir._verify._axes import Axes
+from qir._verify._binding import check_binding
 from qir._verify._decoupling import check_decoupling
-from qir._verify._failure import DEPENDENCY, LAYOUT, MEANING, UNPROVED, VerificationError, broken, call
+from qir._verify._failure import DEPENDENCY, LAYOUT, MEANING, UNPROVED, VerificationError, broken
 from qir._verify._light_cone import within_cone
 from qir._verify._order import check_mirrors, check_order
 from qir._verify._pieces import with_terms
@@ -51,6 +51,8 @@ def check_history(
     options = steps.pop(0).options if steps[0].proof == physical.LOWERING else ()
     before = Lower(options).run(source).snapshot()
     check_definitions(source, before)
+    for name in sorted(set(parameters).intersection(name for step in steps for name in step.values)):
+        raise broken(MEANING, f"the parameter {name} is listed as free, but has been bound", Location(source.name))
     bound = set(source.parameters).difference(parameters, *(step.values for step in steps))
     if (
         not steps
@@ -125,7 +127,7 @@ def check_step(step: Step, before: Snapshot, after: Snapshot, rounding: Rounding
         check_translation(before, after, rounding)
     elif step.proof == physical.BINDING:
         _check_same_layouts(before, after)
-        _check_binding(before, after, step)
+        check_binding(before, after, step.values, rounding)
     elif step.proof == physical.DECOUPLING:
         _check_same_layouts(before, after)
         check_decoupling(before, after, step.runs)
@@ -197,20 +199,3 @@ def _check_same_layouts(before: Snapshot, after: Snapshot) -> None:
     for which in ("initial_layout", "final_layout", "spare_layout"):
         if getattr(before, which) != getattr(after, which):
             raise broken(LAYOUT, f"the {which.replace('_', ' ')} is not the one that the gates give")
-
-
-def _check_binding(before: Snapshot, after: Snapshot, step: Step) -> None:
-    def plain(op: Operation) -> Operation:
-        params = tuple([substitute(angle, step.values) for angle in op.params])
-        return Operation(op.gate, op.qubits, params, op.bits, control=op.control)
-
-    try:
-        wanted, found = (map_operations(circuit.operations, plain) for circuit in (before, after))
-        phase = substitute(before.global_phase, step.values)
-    except QirError as error:
-        raise broken(MEANING, f"with the values bound, {error.message}") from None
-    if len(wanted) != len(found) or phase != after.global_phase:
-        raise broken(MEANING, "the number of operations or the global phase has changed in binding")
-    for ours, theirs, op in zip(wanted, found, after.operations, strict=True):
-        if ours != theirs:
-            raise broken(MEANING, f"{call(ours)} has become {call(theirs)}, or has moved, in binding", op.location)

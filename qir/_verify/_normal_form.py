@@ -102,7 +102,10 @@ class NormalForm:
         """Append a rotation about these letters on these slots, or with `sign` -1 its inverse."""
         if not isinstance(angle, Symbolic) and (count := _QUARTERS.get(angle)) is not None:
             self._quarter_turns(letters, slots, sign * count, abs(count) * ERROR_OF_A_QUARTER, op)
-            return
+        else:
+            self.join(letters, slots, turn_of(angle) if sign > 0 else turn_of(angle).undone(), op)
+
+    def join(self, letters: str, slots: Sequence[int], turn: Turn, op: Operation) -> None:
         product, mark = (0, 0, letters.count("y")), 0
         for slot, letter in zip(slots, letters, strict=True):
             if letter != "z":
@@ -111,7 +114,6 @@ class NormalForm:
                 product, mark = times(product, self.z[slot]), mark ^ self._z_mark[slot]
         x, z, k = product
         direction = 1 if (k - (x & z).bit_count()) % 4 == 0 else -1
-        turn = turn_of(angle) if sign > 0 else turn_of(angle).undone()
         turn = turn if direction > 0 else turn.negated()
         key, own_z = (x, z & ~self.zeros, mark), z
         if self.zeros and not any(key):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from functools import reduce
 from operator import or_
@@ -12,8 +13,8 @@ import numpy as np
 from qir._ir.angles import Symbol, Symbolic, substitute, symbols
 from qir._ir.errors import QirError
 from qir._verify._gauss_sum import set_bits
-from qir._verify._normal_form import Rotation, Signed
-from qir._verify._rounding import CEILING
+from qir._verify._normal_form import NormalForm, Rotation, Signed
+from qir._verify._rounding import CEILING, Rounding
 from qir._verify._turns import Turn, reduced
 
 _MOST_WORK = 1 << 26  # Amplitudes times rotations times the Paulis to try.
@@ -35,7 +36,7 @@ def is_refuted(rotations: Sequence[Rotation], rows: _Rows) -> bool:
     slots = list(set_bits(touched))
     if any(pair != own_rows(slot) for slot, pair in enumerate(rows) if not touched >> slot & 1):
         return True
-    if (len(rotations) * 2 * len(slots)) << len(slots) > _MOST_WORK:
+    if not rotations or (len(rotations) * 2 * len(slots)) << len(slots) > _MOST_WORK:
         return False
 
     def narrowed(x: int, z: int, k: int) -> Signed:
@@ -50,17 +51,33 @@ def is_refuted(rotations: Sequence[Rotation], rows: _Rows) -> bool:
     return _distance(axes, angles, [narrowed(*row) for slot in slots for row in rows[slot]]) > _PLAIN_DIFFERENCE
 
 
-def are_no_clifford(rotations: Sequence[Rotation]) -> bool:
-    """Tell whether the last rotation is about a Pauli that no product of the others gives, and is plainly there.
+def unwound(done: Sequence[Rotation], undone: Sequence[Rotation], width: int) -> NormalForm:
+    """Return the form of two products in the other order, which is the identity just if theirs is.
 
-    That shows a missing rotation of any size.
+    A fault in the middle of a circuit keeps all that came before it from cancelling. This way round, that cancels.
     """
-    if not 0 < len(rotations) <= _FEW or not _is_plainly_no_clifford(rotations[-1].turn):
+    form = NormalForm(width, Rounding())
+    for x, z, turn, op in (*undone, *done):
+        slots = list(set_bits(x | z))
+        form.join("".join(" xzy"[(x >> slot & 1) + 2 * (z >> slot & 1)] for slot in slots), slots, turn, op)
+    return form
+
+
+def are_no_clifford(rotations: Sequence[Rotation]) -> bool:
+    """Tell whether nothing can make up for one of the rotations. That shows a missing one of any size."""
+    if not 0 < len(rotations) <= _FEW:
         return False
+    # Small rotations add up to the first order, so one about a Pauli of its own stays.
+    sizes = [abs(turn.number) + sum(abs(x.value) for x in turn.free.values()) for _, _, turn, _ in rotations]
+    uses, total = Counter((x, z) for x, z, _, _ in rotations), min(sum(sizes), 1.0)
+    for (x, z, turn, _), size in zip(rotations, sizes, strict=True):
+        if total < 1 and size > total**2 and uses[x, z] == 1 and _is_plainly_no_clifford(turn):
+            return True
+    # So does the last, if no product of the others gives its Pauli.
     shift, basis = max(rotation.x.bit_length() for rotation in rotations), list[int]()
     for x, z, _, _ in rotations:
         basis.append(reduce(lambda vector, other: min(vector, vector ^ other), basis, z << shift | x))
-    return basis[-1] != 0
+    return basis[-1] != 0 and _is_plainly_no_clifford(rotations[-1].turn)
 
 
 def _is_plainly_no_clifford(turn: Turn) -> bool:

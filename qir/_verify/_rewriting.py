@@ -11,9 +11,9 @@ from qir._ir.errors import NOWHERE
 from qir._ir.physical import Snapshot
 from qir._verify._axes import is_symmetric
 from qir._verify._failure import DEPENDENCY, LAYOUT, MEANING, UNPROVED, broken, call
-from qir._verify._normal_form import NormalForm, Signed
+from qir._verify._normal_form import NormalForm, Rotation, Signed
 from qir._verify._order import bits_tested
-from qir._verify._refuting import are_no_clifford, is_refuted, own_rows
+from qir._verify._refuting import are_no_clifford, is_refuted, own_rows, unwound
 from qir._verify._rounding import Rounding
 from qir._verify._tracing import same_gate
 
@@ -72,6 +72,7 @@ def _cancelled(before: _Side, after: _Side, rounding: Rounding, from_zero: bool 
     slots = {wire: slot[held] for wire, held in before.start.items()}
     for op in before.operations:
         proof.forward(op, slots)
+    proof.turning_point = proof.form.items
     reached = slot | {held: slots[wire] for wire, held in before.end.items()}
     slots = {wire: reached[held] for wire, held in after.end.items()}
     for op in reversed(after.operations):
@@ -85,6 +86,7 @@ class _Proof:
     def __init__(self, width: int, rounding: Rounding, from_zero: bool = False) -> None:
         self.form = NormalForm(width, rounding, (1 << width) - 1 if from_zero else 0)
         self._open: dict[Hashable, list[_Fence]] = defaultdict(list)  # By the rows of a qubit, and by a bit.
+        self.turning_point = 0  # The last item of the first circuit.
 
     def forward(self, op: Operation, slots: Mapping[int, int]) -> None:
         if _is_known(op):
@@ -132,7 +134,7 @@ class _Proof:
         if left := list(form.rotations.values()):
             op = left[0].op
             message = f"{len(left)} rotations are left over when the schedule is undone, such as one from {call(op)}"
-            is_wrong = not form.zeros and is_refuted(left, rows)
+            is_wrong = not form.zeros and self._is_refuted(rows)
             raise broken(
                 MEANING if is_wrong else UNPROVED, message.replace("1 rotations are", "1 rotation is"), op.location
             )
@@ -140,6 +142,17 @@ class _Proof:
             raise broken(MEANING, "the Clifford gates do not give the source's state")
         if not form.zeros and any(pair != own_rows(q) for q, pair in enumerate(rows)):
             raise broken(MEANING, "the Clifford gates do not come to those of the source and the layouts", NOWHERE)
+
+    def _is_refuted(self, rows: Sequence[tuple[Signed, Signed]]) -> bool:
+        left = self.form
+        if all(pair == own_rows(q) for q, pair in enumerate(rows)):
+            left = self._unwound(left.rotations)
+            rows = list(zip(left.x, left.z, strict=True))
+        return is_refuted(list(left.rotations.values()), rows)
+
+    def _unwound(self, rotations: Mapping[int, Rotation]) -> NormalForm:
+        done = [rotation for item, rotation in rotations.items() if item <= self.turning_point]
+        return unwound(done, list(rotations.values())[len(done) :], len(self.form.x))
 
     def _rows(self, op: Operation, slots: Mapping[int, int]) -> list[tuple[Signed, Signed]]:
         return [(self.form.x[slots[q]], self.form.z[slots[q]]) for q in op.qubits]
@@ -170,8 +183,13 @@ class _Proof:
         """Rotations that are left after a fence may still come to a Clifford, for a reason that the form cannot see."""
         if self.form.zeros:
             return UNPROVED
-        later = [rotation for item, rotation in self.form.rotations.items() if item > fence.item]
-        return rule if not later or are_no_clifford(later) else UNPROVED
+        rows = [row for pair in fence.rows for row in pair]
+        against = {
+            item: rotation
+            for item, rotation in self.form.rotations.items()
+            if item > fence.item and any(((x & rotation.z) ^ (z & rotation.x)).bit_count() % 2 for x, z, _ in rows)
+        }
+        return rule if not against or are_no_clifford(list(self._unwound(against).rotations.values())) else UNPROVED
 
 
 def _is_known(op: Operation) -> bool:

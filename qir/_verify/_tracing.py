@@ -136,10 +136,12 @@ class _Tracer:
 
 
 def same_gate(wanted: Gate, found: Gate) -> bool:
-    """Gates compare equal whatever their matrices, and a schedule that was saved keeps none for an opaque gate."""
+    """Gates compare equal whatever their matrices. A schedule that was saved may have lost one, but gains none."""
     if wanted != found:
         return False
-    if wanted.kind != "opaque" or wanted.matrix is None or found.matrix is None:
+    if wanted.kind != "opaque" or found.matrix is None:
         return True
+    if wanted.matrix is None:
+        return False
     sample = [0.7 + i for i in range(len(wanted.params))]
     return bool(np.array_equal(wanted.matrix(*sample), found.matrix(*sample)))

@@ -83,3 +83,28 @@ def test_a_delay_that_was_added_must_too():
 def test_a_block_cannot_be_shorter_than_a_delay_in_it():
     circuit, schedule = compiled("qubit a; bit m; if m { delay(250ns) a }")
     assert_breaks("timing", "its delay is of 250", circuit, shifted(schedule, "if", duration=100))
+
+
+def lists_only(*names):
+    places = {name: [(0, 1)] if qir.standard_gate(name).width == 2 else [(0,), (1,)] for name in names}
+    return qir.Device(2, [(0, 1)], gates=[qir.GateCalibration(name, at) for name in names for at in places[name]])
+
+
+@pytest.mark.parametrize(
+    ("listed", "complaint"),
+    [
+        (["ecr"], "no cz on physical qubits ., ., only ecr|no cz on physical qubits 1, 0"),
+        (["cz", "prx"], "only prx"),
+        (["cz", "rz", "sx", "x"], None),
+        (["cz", "sx"], None),  # These are a calibration, and cannot be all its gates.
+    ],
+)
+def test_a_device_that_the_caller_names_must_list_the_gates(listed, complaint):
+    circuit, device = qir.loads("qubit a, b; h a; cx a, b"), lists_only(*listed)
+    schedule = qir.compile(circuit, device, basis="cz,rz,sx,x", effort="fast")
+    qir.verify(circuit, schedule)
+    qir.verify(circuit, qir.compile(circuit, device, effort="fast"), device)
+    if complaint:
+        assert_breaks("connectivity", complaint, circuit, schedule, device)
+    else:
+        qir.verify(circuit, schedule, device)
