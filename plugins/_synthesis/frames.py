@@ -116,7 +116,7 @@ def refresh(frame: BeamState, graph: Graph, terms: Terms, word: int, stale: int)
             slot = word * WORD + bit
             key = supports[KEY, slot]
             anchor = wide(notes[ITEM, slot]) if is_home_row else NOBODY
-            is_away = wide(anchor != NOBODY and letter_at(planes, anchor, slot) == 0)
+            is_away = wide(anchor != NOBODY and letter_at(planes, wide(anchor), wide(slot)) == 0)
             if is_away:
                 key ^= graph.mark[anchor]
             row = np.uint64(key >> graph.shift)
@@ -125,7 +125,7 @@ def refresh(frame: BeamState, graph: Graph, terms: Terms, word: int, stale: int)
                 for site in range(len(planes)):
                     graph.scratch[MEMBERS, count] = site
                     count += ((planes[site, X, word] | planes[site, Z, word]) >> bit & 1) | (site == anchor)
-                estimate(graph, count, key)
+                estimate(graph, wide(count), key)
             cost, cheaper = (graph.costs[row, 0] ^ key) + is_away, graph.costs[row, 1 + part]
             if is_home_row:
                 gain += terms.burden[cost] - terms.burden[notes[COST, slot]]

@@ -57,7 +57,7 @@ def sizes(task: SearchTask) -> tuple[float, float]:
     share = min(task.qubits / tuning.QUBITS_FOR_FULL_SIZE, 1.0) ** 2
     share *= tuning.SHARE_OF_A_GENERAL_STRETCH if task.ends_entangled else 1.0
     per_cx = tuning.SIZE_PER_DIAGONAL_CX if task.axes else tuning.SIZE_PER_CX
-    if task.is_ordered and not task.ends_entangled:
+    if task.is_ordered and not task.ends_entangled and not task.has_groups:
         per_cx = min(per_cx, tuning.SIZE_PER_ORDERED_CX)
     return share * tuning.SIZE_PER_QUBIT * (task.qubits - len(task.pins)), share * per_cx * ladders
 
@@ -67,6 +67,8 @@ def settings_for(task: SearchTask, objective: str) -> list[Setting]:
     dense, is_wide = is_dense(task.rotations, task.qubits), task.qubits > tuning.MOST_SITES_FOR_A_TABLE
     if dense and is_wide:
         chosen = [tuning.LARGE, tuning.LARGE_AND_STRICT]
+    elif task.is_ordered and task.has_groups:
+        chosen = [tuning.GROUPED, tuning.ORDERED._replace(window=tuning.GROUPED.window)]
     elif task.is_ordered:
         chosen = [tuning.GENERAL, tuning.ORDERED] if task.ends_entangled else [tuning.ORDERED, tuning.GENERAL]
     elif dense:

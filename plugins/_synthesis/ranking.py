@@ -227,7 +227,7 @@ def offer(
             if value + mean + per_slope * slope + per_home * home >= bar:
                 continue
             value += per_home * _burden_change(frame, terms, scratch, in_window, words)
-            value += _mean_after(frame, ranking, in_window, top, done)
+            value += _mean_after(frame, ranking, wide(in_window), wide(top), wide(done))
             if value < bar:
                 name = name_after(planes, tally[NAME], wide(a), wide(b), paulis >> 2, paulis & 3)
                 name = scrambled(name + tally[DONE] + done + salt)

@@ -116,7 +116,7 @@ def estimate(graph: Graph, terminals: int, key: int) -> None:
             scratch[ROLE, site], scratch[MEMBERS, size] = HOLE, site
             size += 1
     scratch[SPENT, 0] += size
-    find_cuts(first, neighbour, scratch, size)
+    find_cuts(first, neighbour, scratch, wide(size))
     for i in range(terminals):
         site = scratch[MEMBERS, i]
         row[1 + (site >> 6)] |= (1 - scratch[IS_CUT, site]) << (site & 63)

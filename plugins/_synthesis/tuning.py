@@ -58,6 +58,8 @@ LARGE_AND_STRICT = LARGE._replace(per_home=0.1, per_home_at_end=0.1, home_power=
 ALARM_STEP, LOUDEST_ALARM = 1.5, 16.0
 # Rotations in a fixed order, as in UCCSD: only the next few matter.
 ORDERED = Setting(64, per_done=0.95, per_cost=0.0015, per_home=0.014, per_home_at_end=0.03, patience=2)
+# Groups in any order: the open one comes first, and the others show where to go next.
+GROUPED = Setting(256, 0.89, 0.08, 0.85, 0.003, 0.005, 0.03, wait_levels=25, slack=2, patience=2)
 # The same for circuits of Toffoli gates and the like, whose Clifford is a poor guide until their end is near.
 GENERAL = Setting(64, 0.87, per_done=1.4, per_home=0.008, ending=90.0, home_power=0.73, wait_levels=7, patience=2)
 # A task is sparse below this many rotations for each qubit, and dense if a rotation has this share of the qubits.

@@ -36,9 +36,6 @@ from qir.plugins._synthesis.frames import (
 )
 from qir.plugins._synthesis.steiner import Graph
 
-# What has happened to a rotation.
-_WAS_READ, _HAS_RUN, _HAS_BEGUN = range(3)
-
 
 @helper
 def _add_wait(frame: BeamState, stale: np.ndarray, slot: int, change: int) -> None:
@@ -49,51 +46,41 @@ def _add_wait(frame: BeamState, stale: np.ndarray, slot: int, change: int) -> No
 
 
 @helper
-def _count_waits(frame: BeamState, terms: Terms, stale: np.ndarray, clash: np.ndarray, slot: int, event: int) -> None:
-    """Bring up to date who waits for whom, among a rotation and those in `clash`, which anticommute with it.
-
-    Two keep their order, unless they are in different groups of one range. Then the group that begins first goes first.
-    """
-    item, has_begun = frame.notes[ITEM, slot], frame.sets[BEGUN, slot >> 6] >> (slot & 63) & 1
-    free_range, group = terms.free_range[item], terms.group[item]
+def _count_waits(
+    frame: BeamState, terms: Terms, stale: np.ndarray, clash: np.ndarray, slot: int, is_new: np.bool_
+) -> None:
+    """Make a new rotation wait for those that it anticommutes with, or tell those that wait for a finished one."""
+    item = frame.notes[ITEM, slot]
     for word in range(frame.sets.shape[1]):
         left, clash[word] = clash[word], 0
         while left:
-            bit = lowest(left)
+            other = word * WORD + lowest(left)
             left &= left - 1
-            other = word * WORD + bit
-            theirs, other_has_begun = frame.notes[ITEM, other], frame.sets[BEGUN, word] >> bit & 1
-            is_fixed = terms.free_range[theirs] != free_range or terms.group[theirs] == group
-            if event == _WAS_READ:
-                frame.notes[WAITS, slot] += is_fixed | other_has_begun
-            elif event == _HAS_RUN:
-                if is_fixed | has_begun:
-                    _add_wait(frame, stale, other, wide(-1))
-            elif not is_fixed | other_has_begun:
-                _add_wait(frame, stale, other, wide(1))
+            theirs = frame.notes[ITEM, other]
+            if terms.free_range[theirs] != terms.free_range[item] or terms.group[theirs] == terms.group[item]:
+                _add_wait(frame, stale, slot if is_new else other, wide(1 if is_new else -1))
 
 
 @helper
-def _tell_group(frame: BeamState, terms: Terms, stale: np.ndarray, clash: np.ndarray, slot: int, event: int) -> None:
-    """Tell a group that its last member was read, which the others waited for, or that its first has run."""
-    planes, group, window = frame.planes, terms.group[frame.notes[ITEM, slot]], frame.sets.shape[1]
-    for word in range(window):
+def _tell_range(frame: BeamState, terms: Terms, stale: np.ndarray, item: int, own: int, others: int) -> tuple[int, int]:
+    """Add waits to the rest of a rotation's group, and to the other groups of its range.
+
+    Return how many of its group are left, and how many of the others have begun.
+    """
+    members = begun = 0
+    for word in range(frame.sets.shape[1]):
         left = frame.sets[PENDING, word]
         while left:
             bit = lowest(left)
             left &= left - 1
-            member = word * WORD + bit
-            if terms.group[frame.notes[ITEM, member]] != group:
-                continue
-            if event == _WAS_READ:
-                _add_wait(frame, stale, member, wide(-1))
-                continue
-            frame.sets[BEGUN, word] |= 1 << bit
-            for site in range(len(planes)):
-                letter = letter_at(planes, site, member)
-                for i in range(window if letter else 0):
-                    clash[i] ^= planes[site, letter, i]
-            _count_waits(frame, terms, stale, clash, member, wide(_HAS_BEGUN))
+            theirs = frame.notes[ITEM, word * WORD + bit]
+            is_member = terms.group[theirs] == terms.group[item]
+            if terms.free_range[theirs] == terms.free_range[item]:
+                members, begun = members + is_member, begun + (frame.sets[BEGUN, word] >> bit & 1)
+                frame.sets[BEGUN, word] |= wide(is_member and others > 0) << bit
+                if own if is_member else others:
+                    _add_wait(frame, stale, word * WORD + bit, own if is_member else others)
+    return members, begun
 
 
 @helper
@@ -112,12 +99,14 @@ def _run(frame: BeamState, terms: Terms, stale: np.ndarray, clash: np.ndarray, s
     if terms.is_ordered and letter:
         for i in range(len(clash)):
             clash[i] = planes[site, letter, i]
-        _count_waits(frame, terms, stale, clash, slot, wide(_HAS_RUN))
-    is_first = terms.has_groups and not frame.sets[BEGUN, word] & bit
+        _count_waits(frame, terms, stale, clash, slot, np.bool_(False))
+    has_begun = frame.sets[BEGUN, word] & bit != 0
     for row in range(FIRST_LEVEL + 1):
         frame.sets[row, word] &= ~bit
-    if is_first:
-        _tell_group(frame, terms, stale, clash, slot, wide(_HAS_BEGUN))
+    if terms.has_groups:  # From its first rotation to its last, a group holds up the others of its range.
+        item, none = wide(frame.notes[ITEM, slot]), wide(0)
+        if has_begun != (_tell_range(frame, terms, stale, item, none, none)[0] > 0):
+            _tell_range(frame, terms, stale, item, none, wide(-1 if has_begun else 1))
 
 
 @helper
@@ -149,12 +138,11 @@ def _read(frame: BeamState, mark: np.ndarray, terms: Terms, stale: np.ndarray, c
     item = row - ROWS_PER_QUBIT * len(planes)
     notes[ITEM, slot], notes[LEVEL, slot] = item, FIRST_LEVEL
     if terms.is_ordered:
-        _count_waits(frame, terms, stale, clash, slot, wide(_WAS_READ))
-    if terms.has_groups:
-        if item + 1 < len(terms.group) and terms.group[item + 1] == terms.group[item]:
-            notes[WAITS, slot] += 1
-        else:
-            _tell_group(frame, terms, stale, clash, slot, wide(_WAS_READ))
+        _count_waits(frame, terms, stale, clash, slot, np.bool_(True))
+    if terms.has_groups:  # A group may not begin until its last member is in view.
+        is_last = item + 1 == len(terms.group) or terms.group[item + 1] != terms.group[item]
+        begun = _tell_range(frame, terms, stale, item, -wide(is_last), wide(0))[1]
+        notes[WAITS, slot] += wide(begun > 0) + wide(not is_last)
     sets[PENDING, word] |= bit
     sets[READY, word] |= 0 if notes[WAITS, slot] else bit
 
@@ -217,6 +205,6 @@ def settle(frame: BeamState, graph: Graph, terms: Terms, stale: np.ndarray, clas
                 if len(terms.holds_from) and _use_stabilisers(frame, graph.mark, terms, stale):
                     continue
                 return
-            _run(frame, terms, stale, clash, slot, log)
+            _run(frame, terms, stale, clash, wide(slot), log)
         if tally[LOADED] < len(terms.rows):
-            _read(frame, graph.mark, terms, stale, clash, slot)
+            _read(frame, graph.mark, terms, stale, clash, wide(slot))
