@@ -41,6 +41,7 @@ def figures(schedule: Schedule, waits: Sequence[tuple[int, int, int]], with_wait
     if schedule.basis:
         result.append(Figure("Two-qubit gates", f"{schedule.cx_count:,}"))
         result.append(Figure("Two-qubit depth", f"{schedule.cx_depth:,}"))
+        result.append(Figure("Distinct layers", f"{schedule.distinct_layers:,}", "of two-qubit gates"))
         if {"t", "tdg"}.intersection(schedule.basis):
             result.append(Figure("T count", f"{schedule.t_count:,}"))
     else:

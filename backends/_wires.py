@@ -198,6 +198,9 @@ class Wires:
                     self._change(q, timed.start, name)
                 self.held[index][timed.operation.qubits.index(q)], free_from = self.stays[q][-1].logical, timed.end
             self._change(q, free_from, self._final[q])
+        for timed in (timed for timed in schedule.operations if is_added_swap(timed.operation)):
+            before = tuple([self.holds(q, max(timed.start - 1, 0)) for q in timed.operation.qubits])
+            self.crossings.append(Crossing(timed.start, timed.end, timed.operation.qubits, before))
 
     def _told_by(self, op: Operation) -> int | None:
         """A measurement, a reset or a branch on one qubit names it. Other operations on one qubit tell nothing."""

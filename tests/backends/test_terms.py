@@ -64,3 +64,29 @@ def test_a_term_is_named_on_a_gate_that_changes_with_its_angle(seed):
             i for i, (old, new) in pairs if old.operation.params != pytest.approx(new.operation.params, abs=1e-9)
         ]
         assert any(term in terms.performed.get(index, ()) for index in changed)
+
+
+CHAIN = """qubit q[6]; bit c
+rzz(0.1) q[4], q[5]; barrier q[4], q[5]
+h q[4]
+rzz(0.2) q[0], q[1]
+rx(0.3) q[5]
+rzz(1e-4) q[4], q[5]
+ry(0.5) q[4]
+rzz(0.6) q[5], q[4]
+rx(0.7) q[5]
+swap q[0], q[2]
+ccx q[0], q[1], q[2]
+measure q[5] -> c"""
+
+
+def test_each_way_to_keep_less_gives_its_own_reason_and_the_sources_names():
+    source = qir.loads(CHAIN)
+    schedule = qir.compile(source, "line:2", keep="counts", tolerance=1e-3, effort="fast", strategy="greedy")
+    performed, dropped = lines_by_gate(schedule)
+    assert "all zeros" in dropped[2] and "tolerance" in dropped[6]
+    assert "cannot change what is read" in dropped[4] and dropped[4] == dropped[11]
+    assert {line for lines in performed for line in lines} == {5, 7, 8, 9}
+    page = qir.emit(schedule, "html")
+    assert "the term Z0 Z1: rzz(0.2) q[0], q[1], from line 4" in page and "measure q[5] -> c" in page
+    assert "Initial layout  q[4]=" in qir.emit(schedule, "text")

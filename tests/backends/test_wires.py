@@ -3,6 +3,7 @@
 import random
 import re
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 
@@ -149,3 +150,9 @@ def test_a_spare_qubit_that_helps_a_controlled_gate_is_not_taken_for_a_logical_o
     assert any("spare" in text or "$" in text for text in texts)
     assert sorted(texts[-5:]) == [f"measure q[{i}] -> c[{i}]" for i in range(5)]
     assert_wires_are_whole(schedule)
+
+
+def test_a_swap_that_is_still_whole_after_rewriting_is_drawn():
+    schedule = qir.load_schedule(Path(__file__).parents[1] / "stored" / "observables_v3.json")
+    wires = Wires(schedule)
+    assert not wires.is_followed and len(wires.crossings) == schedule.swaps > 0
