@@ -181,15 +181,19 @@ def chosen_format(name: str | None, output: str | None, suffixes: Mapping[str, s
     return suffixes[max(fitting, key=len)]
 
 
-def destination(output: str | None, sources: Sequence[Source], *devices: str | None) -> Callable[[str], None]:
+def destination(
+    output: str | None, sources: Sequence[Source], *devices: str | None, observables: Any = ()
+) -> Callable[[str], None]:
     """Check now that the output can be written and is no input, and return the function that writes it."""
     from qir._files import check_apart, check_writable, write_whole
     from qir._inputs import device_files
+    from qir._pipeline.experiment import observable_files
 
     if output is None or output == "-":
         return show
     check_writable(output)
     circuits = [path for source in sources for path in source.paths]
     standard_input = [0] if any(source.name == "<stdin>" for source in sources) else []
-    check_apart([output], [*circuits, *standard_input, *(path for one in devices for path in device_files(one))])
+    others = [*(path for one in devices for path in device_files(one)), *observable_files(observables)]
+    check_apart([output], [*circuits, *standard_input, *others])
     return lambda result: write_whole(output, result)

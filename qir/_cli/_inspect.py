@@ -86,7 +86,7 @@ def inspect_file(
         raise QirError("only the precedence graph can be written as dot", hint="use --after ldpg")
     with working() as progress:
         source = read_circuit(file, u_phase)
-        write = destination(output, [source], device)
+        write = destination(output, [source], device, observables=choices["observables"])
         circuit = circuit_of(source, evolution)
         results = _run(circuit, device, after, {**choices, "strategy": strategy, "progress": progress})
         text = _dot(results, choices["latency"]) if format == "dot" else _text(results, after, choices)

@@ -39,4 +39,5 @@ def compile_kernels() -> None:
     for text, strategy in _JOBS:
         circuit = qir.loads(text)
         qir.compile(circuit, f"line:{circuit.num_qubits}", strategy=strategy, effort="fast")
+    qir.compile(qir.loads(_ALL_PAIRS), "line:4", basis="cz,rz,sx,x", effort="fast", verify=True)
     note("qir: all kernels are ready")

@@ -36,6 +36,7 @@ from qir._pipeline.request import (
 )
 from qir._pipeline.strategies import combined, guests, synthesiser_of
 from qir._registry import registry
+from qir._verify._foreign import warn_of_foreign_gates
 from qir.passes._manager import Pass, Results, run_passes, runnable
 from qir.passes.logical._program import Program
 
@@ -107,6 +108,7 @@ def compile(
     arguments = dict(locals())
     with collector_paused():  # Until the other passes' results are gone, so that it need not look at them.
         schedule = _schedule_of(run_pipeline(**arguments))
+    warn_of_foreign_gates(schedule)
     if verify:
         from qir._pipeline.verify import verify_as_compiled
 

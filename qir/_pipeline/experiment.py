@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterator, Sequence
 from numbers import Real
 from typing import Any
@@ -21,7 +22,9 @@ def checked_experiment(circuit: Circuit, keep: Any, tolerance: Any, observables:
     keep = one_of("keep", keep, KEEPS)
     if isinstance(tolerance, bool) or not isinstance(tolerance, Real) or not 0 <= float(tolerance) < math.inf:
         raise QirError(f"the tolerance must be a finite number that is not negative, not {tolerance!r}")
-    read = tuple([_observable(given, number, circuit) for number, given in enumerate(_listed(observables), 1)])
+    read = tuple(
+        [_observable(given, number, circuit) for number, given in enumerate(listed_observables(observables), 1)]
+    )
     if keep == OBSERVABLES and not read:
         raise QirError('keep="observables" needs observables', hint="give observables=[…], or --observable FILE")
     if keep == COUNTS and circuit.num_qubits and not _measures(circuit):
@@ -56,7 +59,7 @@ def _measures(circuit: Circuit) -> bool:
     return any(op.gate.kind == "measure" for op in flattened(circuit.operations))
 
 
-def _listed(observables: Any) -> Sequence[Any]:
+def listed_observables(observables: Any) -> Sequence[Any]:
     """One observable may stand alone, even as a list of terms: those hold their coefficient beside a label."""
     if observables is None:
         return ()
@@ -64,6 +67,14 @@ def _listed(observables: Any) -> Sequence[Any]:
         return list(observables) if isinstance(observables, Iterator) else [observables]
     are_terms = any(isinstance(each, list | tuple) and each and _is_term(each) for each in observables)
     return [observables] if are_terms else observables
+
+
+def observable_files(observables: Any) -> list[str]:
+    """Return the paths of the files that observables are read from."""
+    from qir.grammar.hamiltonians._hdf5 import file_and_key
+
+    names = (os.fsdecode(given) for given in listed_observables(observables) if isinstance(given, str | os.PathLike))
+    return [path for path, _ in map(file_and_key, names) if os.path.isfile(path)]
 
 
 def _is_term(parts: Sequence[Any]) -> bool:

@@ -15,6 +15,7 @@ from qir._ir.physical import LOWERING
 from qir._ir.routed import Request
 from qir._ir.schedule import Schedule, as_physical
 from qir._pipeline.request import checked_latency, checked_sequence, one_of, opaque_names
+from qir._verify._foreign import warn_of_foreign_gates
 from qir.passes._manager import run_passes
 from qir.passes.logical._lower import WRITTEN_ORDER
 from qir.passes.physical._translate import Translate
@@ -66,4 +67,5 @@ def translate(
         cycles = checked_latency(latency, gates, schedule.device)
         step = Translate(parse_basis(basis, schedule.device, lambda: opaque_names(gates)), commute, cycles.table)
         timed = run_passes(timing_passes(cycles, request), step.run(circuit, request), request)[Schedule]
+        warn_of_foreign_gates(timed)
         return attrs.evolve(timed, provenance=schedule._provenance)
