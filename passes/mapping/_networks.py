@@ -27,6 +27,7 @@ class Built(NamedTuple):
     moved_to: dict[int, int]
     global_phase: Angle
     order: list[int]
+    from_zero: bool = False
 
 
 def build(job: SynthesisJob, form: RotationForm, sources: Sequence[Operation], network: object) -> Built:
@@ -51,7 +52,7 @@ def build(job: SynthesisJob, form: RotationForm, sources: Sequence[Operation], n
     if network.from_zero:
         backward = StateBuilder(sites, form, allowed, run)
         backward.follow(reversed(network.steps), sources)
-        return Built(backward.prepared(), network.initial_layout, {}, 0.0, order)
+        return Built(backward.prepared(), network.initial_layout, {}, 0.0, order, from_zero=True)
     builder = OperatorBuilder(sites, form, allowed)
     builder.follow(network.steps, sources)
     ends = builder.finish()

@@ -12,7 +12,7 @@ from qir._ir.angles import Angle
 from qir._ir.blocks import Lowered
 from qir._ir.circuit import Operation, flattened, mirrored_regions, on_qubits, with_order_fixed
 from qir._ir.library import is_added_swap
-from qir._ir.physical import REWRITING, PhysicalCircuit, Step
+from qir._ir.physical import FROM_ZERO, REWRITING, PhysicalCircuit, Step
 from qir._ir.routed import Request
 from qir._ir.synthesis import Synthesiser, SynthesisJob
 from qir._ir.token_swapping import restoring_swaps
@@ -69,6 +69,7 @@ def synthesised(
             request,
             measured=measured if part is built[-1] else (),
             restore_layout=returns,
+            from_zero=request.experiment.starts_in_zero and part is parts[0],
             built_in=built_in.synthesise,
         )
         with blaming(synthesiser):
@@ -117,7 +118,7 @@ class _Joiner:
         self._phases: list[Angle] = [lowered.global_phase]
         self._order: list[int] = []
         self._runs: dict[int, int] = {}
-        self._is_anchored = False
+        self._is_anchored = self._is_from_zero = False
         self._mirrored = mirrored_regions(lowered.operations)
 
     @property
@@ -127,6 +128,7 @@ class _Joiner:
     def add_built(self, part: Stretch, built: Built) -> None:
         assert part._form
         self._is_anchored = True
+        self._is_from_zero |= built.from_zero
         self._operations += self._legaliser.legal(built.operations)
         self._phases.append(built.global_phase)
         self._now = [built.moved_to.get(site, site) for site in self._now]
@@ -173,7 +175,11 @@ class _Joiner:
         is_reordered = self._order != list(range(len(self._order)))
         runs = tuple([self._runs.get(index, -1) for index in range(len(self._order))]) if self._runs else ()
         step = Step(
-            "synthesis", REWRITING, order=tuple(self._order) if is_reordered else (), runs=runs if is_reordered else ()
+            "synthesis",
+            REWRITING,
+            options=(FROM_ZERO,) if self._is_from_zero else (),
+            order=tuple(self._order) if is_reordered else (),
+            runs=runs if is_reordered else (),
         )
         return PhysicalCircuit(
             operations=tuple(self._operations),
