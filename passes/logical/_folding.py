@@ -16,13 +16,12 @@ from qir._algebra.linear import linear_sum, quarter_turns
 from qir._algebra.rotations import RotationForm
 from qir._ir.angles import Angle, Formula, Symbolic
 from qir._ir.circuit import Operation
-from qir._ir.library import BY_NAME, STANDARD
+from qir._ir.library import BY_NAME, STANDARD, z_angle
 
 _CX = BY_NAME.cx
 LABEL_BITS = 160  # Two labels of a billion agree by chance less than once in 10^30 circuits.
 # A sum of angles within this range keeps at least seven digits of each.
 _LEAST_ANGLE, _GREATEST_ANGLE = 1e-6, 1e2
-_PHASE_GATES = {"p": None, "u1": None, "t": math.pi / 4, "tdg": -math.pi / 4}
 _QUARTER_TURNS_ABOUT = {"h": "y", "s": "z", "sdg": "z", "sx": "x", "sxdg": "x", "x": "", "y": "", "z": "", "id": ""}
 
 
@@ -38,7 +37,7 @@ def folded(operations: Sequence[Operation], width: int, phases: list[Angle]) -> 
         angles = []
         for index in family:
             op = operations[index]
-            angle = op.params[0] if op.params else _PHASE_GATES[op.name]
+            angle = op.params[0] if op.params else z_angle(op)
             assert angle is not None
             angles.append(angle if is_negated[index] == is_negated[host] else -angle)
             if not op.gate.pauli:
@@ -87,7 +86,7 @@ def _families(operations: Sequence[Operation], width: int) -> tuple[list[list[in
             last_wide[a] = last_wide[b] = index
             cliffords.append(index)
             continue
-        letters = gate.pauli or ("z" if gate.is_standard and gate.name in _PHASE_GATES else "")
+        letters = gate.pauli or ("z" if gate.is_standard and gate.axes == ("z",) else "")
         about = _QUARTER_TURNS_ABOUT.get(gate.name) if gate.is_standard else None
         if len(letters) == 1 and op.params and (quarters := quarter_turns(op.params[0])) is not None:
             about = letters * (quarters % 2)

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 from qir._ir.angles import Angle
 from qir._ir.circuit import Operation
-from qir._ir.library import BY_NAME
+from qir._ir.library import BY_NAME, z_angle
 
 _CX = BY_NAME.cx
-_FIXED_PHASES = {"t": math.pi / 4, "tdg": -math.pi / 4, "s": math.pi / 2, "sdg": -math.pi / 2, "z": math.pi}
-_PHASE_GATES = {*_FIXED_PHASES, "rz", "p", "u1"}
 
 
 def with_zz_rotations(operations: Sequence[Operation], width: int, phases: list[Angle]) -> Sequence[Operation]:
@@ -32,7 +29,7 @@ def with_zz_rotations(operations: Sequence[Operation], width: int, phases: list[
             else:
                 opened[target], inside[target] = index, []
             disturbed[target] = index
-        elif gate.is_standard and gate.name in _PHASE_GATES:
+        elif gate.is_standard and gate.axes == ("z",):
             inside[qubits[0]].append(index)
         else:
             for i, q in enumerate(qubits):
@@ -43,7 +40,8 @@ def with_zz_rotations(operations: Sequence[Operation], width: int, phases: list[
 
 
 def _as_zz(op: Operation, qubits: tuple[int, ...], phases: list[Angle]) -> Operation:
-    angle = op.params[0] if op.params else _FIXED_PHASES[op.name]
+    angle = z_angle(op)
+    assert angle is not None
     if not op.gate.pauli:
         phases.append(angle / 2)
     return Operation(BY_NAME.rzz, qubits, (angle,), (), op.location)

@@ -43,7 +43,7 @@ class Alternative(Protocol):
         """Return its results by name: none, if it finds that it does not apply after all."""
 
 
-class _Run(NamedTuple):
+class _Trial(NamedTuple):
     """What came of an alternative. `outcome` is for one that has no result."""
 
     name: str
@@ -66,26 +66,26 @@ class BestOf:
     latency: Latency
 
     def run(self, program: Program, request: Request) -> PhysicalCircuit:
-        runs, winner = list[_Run](), ""
+        trials, winner = list[_Trial](), ""
         for alternative in reversed(self.alternatives):
             if winner:
-                runs.insert(0, _Run(alternative.name, f"{winner} is expected to do better"))
+                trials.insert(0, _Trial(alternative.name, f"{winner} is expected to do better"))
                 continue
             outlook, reason = alternative.prospect(program, request)
             is_tried = outlook is not Outlook.LOSES
-            runs.insert(
-                0, self._run(alternative, reason, program, request) if is_tried else _Run(alternative.name, reason)
+            trials.insert(
+                0, self._run(alternative, reason, program, request) if is_tried else _Trial(alternative.name, reason)
             )
-            has_won = outlook is Outlook.WINS and any(cost.fits_basis for cost in runs[0].costs.values())
+            has_won = outlook is Outlook.WINS and any(cost.fits_basis for cost in trials[0].costs.values())
             winner = alternative.name if has_won else ""
-        runs += [self._run_guest(guest, program, request) for guest in self.guests]
-        costs = [cost for run in runs for cost in run.costs.values()]
+        trials += [self._run_guest(guest, program, request) for guest in self.guests]
+        costs = [cost for trial in trials for cost in trial.costs.values()]
         chosen = best(costs)
-        attempts = tuple([_attempt(run, chosen, len(costs) > 1) for run in runs])
+        attempts = tuple([_attempt(trial, chosen, len(costs) > 1) for trial in trials])
         promises = {name: getattr(program._lowered, name) for name in ("observables", "error_bound")}
         return attrs.evolve(chosen.circuit, keep=request.experiment.keep, attempts=attempts, **promises)
 
-    def _run(self, alternative: Alternative, reason: str, program: Program, request: Request) -> _Run:
+    def _run(self, alternative: Alternative, reason: str, program: Program, request: Request) -> _Trial:
         began = time.perf_counter()
         results = alternative.results(program, request)
         if request.experiment.starts_in_zero:
@@ -94,29 +94,31 @@ class BestOf:
             results = {name: with_cheap_first_blocks(circuit, request) for name, circuit in results.items()}
         costs = {name: Cost(circuit, request, self.latency) for name, circuit in results.items()}
         reason = reason if costs else f"{reason}, but it found no way"
-        return _Run(alternative.name, reason, costs, time.perf_counter() - began)
+        return _Trial(alternative.name, reason, costs, time.perf_counter() - began)
 
-    def _run_guest(self, guest: Alternative, program: Program, request: Request) -> _Run:
+    def _run_guest(self, guest: Alternative, program: Program, request: Request) -> _Trial:
         outlook, reason = guest.prospect(program, request)
         try:
-            return _Run(guest.name, reason) if outlook is Outlook.LOSES else self._run(guest, reason, program, request)
+            return (
+                _Trial(guest.name, reason) if outlook is Outlook.LOSES else self._run(guest, reason, program, request)
+            )
         except QirError as error:
             if isinstance(error.__cause__, NotImplementedError):
-                return _Run(guest.name, str(error.__cause__) or "it does not take this job")
+                return _Trial(guest.name, str(error.__cause__) or "it does not take this job")
             logging.getLogger("qir").warning("qir: %s; going on without it", error.message)
-            return _Run(guest.name, error.message, outcome=FAILED)
+            return _Trial(guest.name, error.message, outcome=FAILED)
 
 
-def _attempt(run: _Run, chosen: Cost, is_ranked: bool) -> Attempt:
+def _attempt(trial: _Trial, chosen: Cost, is_ranked: bool) -> Attempt:
     """A lone result is not counted here, since that takes time and decides nothing."""
 
     def of(name: str, cost: Cost) -> Attempt:
         cx, depth = cost.cx_figures if is_ranked else (None, None)
         return Attempt(name, CHOSEN if cost is chosen else LOST, "", cx, depth)
 
-    if not run.costs:
-        return Attempt(run.name, run.outcome, run.reason, seconds=run.seconds)
-    costs = list(run.costs.values())
-    parts = tuple([of(name, cost) for name, cost in run.costs.items()]) if len(costs) > 1 else ()
-    whole = of(run.name, chosen if chosen in costs else best(costs))
-    return attrs.evolve(whole, reason=run.reason, seconds=run.seconds, parts=parts)
+    if not trial.costs:
+        return Attempt(trial.name, trial.outcome, trial.reason, seconds=trial.seconds)
+    costs = list(trial.costs.values())
+    parts = tuple([of(name, cost) for name, cost in trial.costs.items()]) if len(costs) > 1 else ()
+    whole = of(trial.name, chosen if chosen in costs else best(costs))
+    return attrs.evolve(whole, reason=trial.reason, seconds=trial.seconds, parts=parts)

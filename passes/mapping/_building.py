@@ -21,7 +21,6 @@ _ROTATIONS = {letter: STANDARD[f"r{letter}"] for letter in LETTERS}
 # The gate that exchanges two Paulis, signs apart.
 _EXCHANGING = {"xz": "h", "zx": "h", "yz": "sx", "yx": "s"}
 _EXCHANGED = {name: str.maketrans(pair, pair[::-1]) for pair, name in _EXCHANGING.items()}
-_INVERSE = {"s": "sdg", "sx": "sxdg"}
 
 
 class _Builder:
@@ -95,7 +94,7 @@ class _Builder:
         return (q, "z") if bits == z else (q, "x") if bits == x else (q, "y") if bits == x ^ z else None
 
     def _local(self, q: int, name: str) -> None:
-        self._frame.local(q, ONE_QUBIT_CLIFFORDS[_INVERSE.get(name, name) if self._is_backward else name])
+        self._frame.local(q, ONE_QUBIT_CLIFFORDS[STANDARD[name].inverse if self._is_backward else name])
         if name in _EXCHANGED:
             self._letters[q] = self._letters[q].translate(_EXCHANGED[name])
         self._append(name, self._sites[q])

@@ -18,7 +18,7 @@ _FEWEST_FOR_DISTANCES = 12
 _MOST_PARTNERS_TO_PAIR = 12  # Looking at every two partners of a qubit takes quadratic time.
 
 
-class _Chip(NamedTuple):
+class _Shape(NamedTuple):
     degrees: list[int]  # falling
     cycles: int  # how many are independent
     most_new_pairs: int  # that one SWAP makes adjacent
@@ -49,27 +49,27 @@ def swaps_bound(job: RoutingJob) -> int:
 
 
 @lru_cache(maxsize=4)
-def _chip(sites: tuple[int, ...], edges: tuple[Edge, ...]) -> _Chip:
+def _chip(sites: tuple[int, ...], edges: tuple[Edge, ...]) -> _Shape:
     neighbours = neighbour_lists(sites, edges)
     around = {site: set(others) for site, others in neighbours.items()}
     shared = [len(around[a] & around[b]) for a, b in edges]
     new = [len(around[a]) + len(around[b]) - 2 - 2 * both for (a, b), both in zip(edges, shared, strict=True)]
     cycles = len(edges) - len(sites) + len(components(neighbours))
-    return _Chip(sorted(map(len, around.values()), reverse=True), cycles, max([1, *new]), any(shared))
+    return _Shape(sorted(map(len, around.values()), reverse=True), cycles, max([1, *new]), any(shared))
 
 
 def _rounded_up(amount: int, each: int) -> int:
     return -(-amount // each)
 
 
-def _by_pairs(partners: dict[int, set[int]], chip: _Chip) -> int:
+def _by_pairs(partners: dict[int, set[int]], chip: _Shape) -> int:
     """Each pair must meet. No more are adjacent at first than so many sites can span, and a SWAP adds only a few."""
     # A subgraph has no more independent cycles than the whole.
     spanned = min(sum(chip.degrees[: len(partners)]) // 2, len(partners) - 1 + chip.cycles)
     return _rounded_up(sum(map(len, partners.values())) // 2 - spanned, chip.most_new_pairs)
 
 
-def _by_arrivals(blocks: Sequence[Block], partners: dict[int, set[int]], chip: _Chip) -> int:
+def _by_arrivals(blocks: Sequence[Block], partners: dict[int, set[int]], chip: _Shape) -> int:
     """Add up, over stretches of a qubit's groups, the partners that must come to it during each.
 
     A qubit has at most d neighbours, so a stretch with k partners needs k - d arrivals between its first gate and its
@@ -109,7 +109,7 @@ def _most_helped(circles: list[set[int]]) -> int:
     return max(max(shared.values(), default=0) + len(circles) - len(small), 1)
 
 
-def _by_obstacles(blocks: Sequence[Block], chip: _Chip) -> int:
+def _by_obstacles(blocks: Sequence[Block], chip: _Shape) -> int:
     """Count a chain of obstacles, each of which wholly precedes the next.
 
     An obstacle is some gates that no one layout serves: a triangle on a chip that has none, as in a Toffoli, or a
@@ -141,7 +141,7 @@ def _by_obstacles(blocks: Sequence[Block], chip: _Chip) -> int:
     return count
 
 
-def _obstacle(of_a: dict[int, int], of_b: dict[int, int], b: int, chip: _Chip) -> list[int]:
+def _obstacle(of_a: dict[int, int], of_b: dict[int, int], b: int, chip: _Shape) -> list[int]:
     """Return the bits of an obstacle that the newest pair completes, if there is one."""
     for third in () if chip.has_triangle else of_a:
         if third in of_b:

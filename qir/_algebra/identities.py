@@ -7,7 +7,7 @@ from math import pi
 
 from qir._ir.angles import Angle, Symbol
 from qir._ir.circuit import Operation
-from qir._ir.library import STANDARD
+from qir._ir.library import FIXED_PHASES, STANDARD
 
 # The standard name of a gate under so many controls.
 CONTROLLED = {(name, 1): f"c{name}" for name in ("x", "y", "z", "h", "sx", "p", "u1", "rx", "ry", "rz", "u3", "swap")}
@@ -25,9 +25,8 @@ def on(name: str, *qubits: int, at: Angle | None = None) -> Operation:
 def _simpler_forms() -> dict[str, tuple[Operation, ...]]:
     theta, phi, lam = map(Symbol, ("theta", "phi", "lam"))
     h, x = on("h", 0), on("x", 0)
-    phases = {"z": pi, "s": pi / 2, "sdg": -pi / 2, "t": pi / 4, "tdg": -pi / 4}
     zz = on("rzz", 0, 1, at=theta)
-    return {name: (on("p", 0, at=angle),) for name, angle in phases.items()} | {
+    return {name: (on("p", 0, at=angle),) for name, angle in FIXED_PHASES.items()} | {
         "u1": (on("p", 0, at=lam),),
         "x": (h, on("z", 0), h),
         "y": (on("sdg", 0), x, on("s", 0)),

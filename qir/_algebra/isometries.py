@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from qir._algebra.frame import ONE_QUBIT_CLIFFORDS, Frame
 from qir._algebra.linear import linear_sum
-from qir._algebra.rotations import Rotation, RotationForm, factors
+from qir._algebra.rotations import Rotation, RotationForm, anticommute, factors
 from qir._ir.circuit import Operation
 from qir._ir.library import STANDARD
 
@@ -29,7 +29,7 @@ _COUPLINGS = [
 ]
 
 
-class _Run(NamedTuple):
+class _Turn(NamedTuple):
     """A rotation, times a stabiliser, runs as a rotation of one qubit."""
 
     rotation: int
@@ -55,7 +55,7 @@ def on_known_states(
         return None
     backward = []
     for step in plan:
-        if isinstance(step, _Run):
+        if isinstance(step, _Turn):
             bits, angle, is_negated, source = rotations[step.rotation]
             is_negated ^= (
                 _product_is_negated(bits, step.stabiliser, negated) ^ frame.seen(step.letter, (step.qubit,))[1]
@@ -77,7 +77,7 @@ def on_known_states(
 
 
 def _commute(a: int, b: int) -> bool:
-    return not ((a >> 2 & b) ^ (b >> 2 & a)).bit_count() & 1
+    return not anticommute(a, b, 2)
 
 
 def _product_is_negated(pauli: int, stabiliser: int, negated: Mapping[int, bool]) -> bool:
@@ -104,13 +104,13 @@ def _effective(rotations: Sequence[Rotation], negated: Mapping[int, bool]) -> li
 
 
 @lru_cache(maxsize=1 << 12)
-def _plan(paulis: tuple[int, ...], rows: _Rows, group: frozenset[int], most_cx: int) -> list[_Gate | _Run] | None:
+def _plan(paulis: tuple[int, ...], rows: _Rows, group: frozenset[int], most_cx: int) -> list[_Gate | _Turn] | None:
     """Return the steps from the end to the start, with as few CX as any way that runs each rotation when it can."""
     logical = [pauli for pauli in range(1, 16) if all(_commute(pauli, s) for s in group)]
-    states = [(rows, list(range(len(paulis))), list[_Gate | _Run]())]
+    states = [(rows, list(range(len(paulis))), list[_Gate | _Turn]())]
     for _ in range(most_cx + 1):
         for rows, left, steps in states:
-            while run := next(_runs(paulis, left, rows, group), None):
+            while run := next(_last_turns(paulis, left, rows, group), None):
                 left.remove(run.rotation)
                 steps.append(run)
             for gates in () if left else _LOCALS:
@@ -123,7 +123,7 @@ def _plan(paulis: tuple[int, ...], rows: _Rows, group: frozenset[int], most_cx: 
     return None
 
 
-def _runs(paulis: Sequence[int], left: Sequence[int], rows: _Rows, group: frozenset[int]) -> Iterator[_Run]:
+def _last_turns(paulis: Sequence[int], left: Sequence[int], rows: _Rows, group: frozenset[int]) -> Iterator[_Turn]:
     """Yield the ways in which one of the rotations that are left can be the last of them."""
     holding = sorted(s for s in group if all(_commute(s, paulis[index]) for index in left))
     for position, index in reversed(list(enumerate(left))):
@@ -131,7 +131,7 @@ def _runs(paulis: Sequence[int], left: Sequence[int], rows: _Rows, group: frozen
             for stabiliser, q in product(holding, (0, 1)):
                 for letter, bits in (("z", rows[q + 2]), ("x", rows[q]), ("y", rows[q] ^ rows[q + 2])):
                     if bits == paulis[index] ^ stabiliser:
-                        yield _Run(index, stabiliser, letter, q)
+                        yield _Turn(index, stabiliser, letter, q)
 
 
 def _after(rows: _Rows, gates: Sequence[_Gate]) -> _Rows:

@@ -12,10 +12,9 @@ from qir._algebra.linear import quarter_turns
 from qir._ir.angles import Angle
 from qir._ir.circuit import Operation, definition
 from qir._ir.errors import QirError
-from qir._ir.library import STANDARD
+from qir._ir.library import STANDARD, z_angle
 
 _CX, _U3 = STANDARD["cx"], STANDARD["u3"]
-_PHASE_GATES = {"t": math.pi / 4, "tdg": -math.pi / 4}
 # The gates that turn each Pauli into Z, and back, as `Frame.local` takes them.
 _INTO_Z = {"x": (0,), "y": (3, 0), "z": ()}
 _OUT_OF_Z = {"x": (0,), "y": (0, 1), "z": ()}
@@ -47,8 +46,8 @@ class RotationForm:
             self._turn(gate.pauli, qubits, op.params[0], source)
         elif (word := ONE_QUBIT_CLIFFORDS.get(gate.name)) is not None:
             self.frame.local(qubits[0], word)
-        elif gate.name in ("u1", "p", "t", "tdg"):
-            self._phase_gate(qubits, op.params[0] if op.params else _PHASE_GATES[gate.name], source)
+        elif (angle := z_angle(op)) is not None:
+            self._phase_gate(qubits, angle, source)
         elif gate is _U3:
             theta, phi, lam = op.params
             self._phase_gate(qubits, lam, source)
@@ -94,6 +93,10 @@ class RotationForm:
 def support(bits: int, width: int) -> int:
     """Return the qubits that a Pauli acts on, as a mask."""
     return (bits | bits >> width) & ((1 << width) - 1)
+
+
+def anticommute(one: int, other: int, width: int) -> bool:
+    return bool((one >> width & other ^ other >> width & one).bit_count() & 1)
 
 
 def factors(bits: int, width: int) -> tuple[str, tuple[int, ...]]:

@@ -24,6 +24,7 @@ _ROTATIONS = {"p", "u1", "cp", "cu1", "crx", "cry", "crz", *_PAULI_ROTATIONS}
 _INVERSES = {"s": "sdg", "sdg": "s", "t": "tdg", "tdg": "t", "sx": "sxdg", "sxdg": "sx"} | {
     name: name for name in ("id", "u0", "x", "y", "z", "h", "cx", "cy", "cz", "ch", "swap", "ecr", "ccx", "cswap")
 }
+FIXED_PHASES = {"z": pi, "s": pi / 2, "sdg": -pi / 2, "t": pi / 4, "tdg": -pi / 4}
 # Qiskit's name for a gate that the library knows by another.
 LIBRARY_NAMES = {"r": "prx"}
 # Likewise Quantinuum's, and PennyLane's for the root of iSWAP, in lower case.
@@ -111,8 +112,8 @@ def _add_one_qubit_gates() -> None:
     _add("y", "", ("y",), _fixed(PAULI["y"]), _on("u3", 0, at=(pi, pi / 2, pi / 2)))
     _add("z", "", ("z",), _fixed(PAULI["z"]), _on("u1", 0, at=pi))
     _add("h", "", ("",), _fixed((PAULI["x"] + PAULI["z"]) / math.sqrt(2)), _on("u3", 0, at=(pi / 2, 0.0, pi)))
-    for name, angle in (("s", pi / 2), ("sdg", -pi / 2), ("t", pi / 4), ("tdg", -pi / 4)):
-        _add(name, "", ("z",), _fixed(_phase(angle)), _on("u1", 0, at=angle))
+    for name in ("s", "sdg", "t", "tdg"):
+        _add(name, "", ("z",), _fixed(_phase(FIXED_PHASES[name])), _on("u1", 0, at=FIXED_PHASES[name]))
     _add("rx", "theta", ("x",), _rotation("x"), _on("u3", 0, at=(theta, -pi / 2, pi / 2)))
     _add("ry", "theta", ("y",), _rotation("y"), _on("u3", 0, at=(theta, 0.0, 0.0)))
     _add("rz", "theta", ("z",), _rotation("z"), _gphase(-theta / 2), _on("u1", 0, at=theta))
@@ -199,6 +200,13 @@ _add_three_qubit_gates()
 _add_vendor_gates()
 SWAP = STANDARD["swap"]
 BY_NAME = SimpleNamespace(**STANDARD)
+
+
+def z_angle(op: Operation) -> Angle | None:
+    """Return the angle by which a standard gate on one qubit turns about Z, or None for any other operation."""
+    if not op.gate.is_standard or op.gate.axes != ("z",):
+        return None
+    return op.params[0] if op.params else FIXED_PHASES[op.gate.name]
 
 
 def is_added_swap(op: Operation) -> bool:

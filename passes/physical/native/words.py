@@ -29,14 +29,13 @@ from qir._algebra.local_cliffords import (
 from qir._ir.angle_limits import Interval, Limit
 from qir._ir.angles import Angle, Symbolic
 from qir._ir.circuit import Gate
-from qir._ir.library import STANDARD
+from qir._ir.library import FIXED_PHASES, STANDARD
 from qir.passes.physical.native.fitting import clifford_angles, limits_of
 from qir.passes.physical.native.turns import is_tiny, negated
 
 # The costs of gates. A Clifford that has no word may still cancel later, and so has a finite one.
 _DIAGONAL, _PULSE, _TWO_T, _NO_WORD = 1, 3, 20, 100
 _AXES = {"rz": Z, "p": Z, "u1": Z, "t": Z, "tdg": Z, "rx": X, "ry": Y}
-_T_ANGLES = {"t": QUARTER / 2, "tdg": -QUARTER / 2}
 _SHIFTS = (0, 1, -1, 2, -2, 3, -3, 4)
 
 Letter = tuple[Gate, tuple[Angle, ...]]
@@ -129,8 +128,8 @@ class Words:
 
 
 def _rotors(gate: Gate, limits: Sequence[Limit]) -> list[Rotor]:
-    if gate.name in _T_ANGLES:
-        return [Rotor(gate, Z, Interval(_T_ANGLES[gate.name], _T_ANGLES[gate.name]))]
+    if gate.name in FIXED_PHASES:
+        return [Rotor(gate, Z, Interval(FIXED_PHASES[gate.name], FIXED_PHASES[gate.name]))]
     return [Rotor(gate, _AXES[gate.name], limit.intervals[0]) for limit in limits_of(gate, limits)]
 
 
