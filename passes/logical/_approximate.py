@@ -73,13 +73,17 @@ def _changes(program: Program) -> Iterator[_Change]:
         for index, bits in paulis.items():
             op = program.operations[index]
             qubits = tuple(set_bits(support(bits, width))) if len(op.qubits) == 1 else op.qubits
-            flipped = bits & (1 << width) - 1 if len(qubits) > 2 else 0
-            family = flipped or sum(1 << q for q in qubits) << width
+            flipped = bits & (1 << width) - 1 if len(op.qubits) == 1 else _flipped(op)
+            family = (len(qubits) > 2 and flipped) or sum(1 << q for q in qubits) << width
             for part, (letters, _, angle) in enumerate(_parts(op.gate, op.params) if len(qubits) > 1 else ()):
                 quarters = round(angle / (math.pi / 2))
                 error = abs(angle - quarters * math.pi / 2) / 2 + 2 * math.ulp(quarters * math.pi / 2)
                 if len(letters) == len(op.qubits) and abs(angle) < _LARGEST_ANGLE and not (quarters and op.term):
                     yield _Change(index, part, quarters, error, family, qubits)
+
+
+def _flipped(op: Operation) -> int:
+    return sum(1 << q for q, letter in zip(op.qubits, op.gate.pauli, strict=False) if letter != "z")
 
 
 @lru_cache(maxsize=1 << 12)

@@ -18,7 +18,6 @@ from qir._ir.circuit import WHILE, Gate, Operation, bits_read, flattened, mirror
 from qir._ir.experiment import COUNTS, Observable, PauliTerm, relabelled
 from qir._ir.physical import LIGHT_CONE, Step
 from qir._ir.routed import Request
-from qir.passes.logical._controlled import SPARE
 from qir.passes.logical._folding import LABEL_BITS
 from qir.passes.logical._unused import narrowed
 
@@ -39,8 +38,7 @@ class UseEnd:
 
     def run(self, lowered: Lowered, request: Request) -> Lowered:
         circuit, operations, ends = lowered.circuit, lowered.operations, lowered.final_wires
-        has_ancillas = any(register.name == SPARE for register in circuit.qubit_registers)
-        if self.after and (has_ancillas or lowered.history[-1].name != self.after):
+        if self.after and lowered.history[-1].name != self.after:
             return lowered
         keeps_bits, observables = request.experiment.keep == COUNTS, relabelled(lowered.observables, ends)
         kept, observables = _cone(lowered, observables, keeps_bits)

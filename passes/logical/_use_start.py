@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import attrs
 
@@ -24,13 +24,20 @@ class UseStart:
     """Remove the interactions that do nothing to the state. Those that only get cheaper wait until they are mapped.
 
     Ladders of CX are left to the synthesiser if it `skips_ladders`, since that uses the start itself.
+    If it comes `after` a step, it runs only if that step has just changed the circuit.
     """
 
-    name: ClassVar[str] = "start"
-    skips_ladders: bool = False
+    name: str
+    skips_ladders: bool
+    after: str = ""
 
     def run(self, lowered: Lowered) -> Lowered:
-        if self.skips_ladders and is_ladders(lowered.operations):
+        is_due = (
+            lowered.history[-1].name == self.after
+            if self.after
+            else not any(op.gate.target for op in lowered.operations)
+        )
+        if not is_due or (self.skips_ladders and is_ladders(lowered.operations)):
             return lowered
         found = replacements(lowered.operations, len(lowered.final_wires), lambda _: 0, finds_moves=True)
         if not found:

@@ -110,10 +110,11 @@ def _shortening(recipe: Recipe, request: Request) -> list[Pass]:
     experiment, may_synthesise = request.experiment, bool(recipe.synthesiser) or not recipe.strategy.exclusive
     simplify, reads_less = Simplify(may_synthesise), experiment.keep in (COUNTS, OBSERVABLES)
     return [
-        *([UseEnd("end"), FollowPins("pins", "end")] if reads_less else ()),
+        *([UseEnd("end"), FollowPins("pins", after="end")] if reads_less else ()),
+        *([UseStart("start", may_synthesise)] if experiment.starts_in_zero else ()),
+        *([UseEnd("end again", after="start"), FollowPins("pins again", after="end again")] if reads_less else ()),
         ExpandControlled(),
-        *([UseStart(may_synthesise)] if experiment.starts_in_zero else ()),
-        *([UseEnd("end again", after="start"), FollowPins("pins again", "end again")] if reads_less else ()),
+        *([UseStart("start again", may_synthesise, after="controlled")] if experiment.starts_in_zero else ()),
         simplify,
         BuildProgram(),
         *([Approximate(simplify)] if experiment.tolerance else ()),

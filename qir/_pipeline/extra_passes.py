@@ -10,7 +10,7 @@ import attrs
 from qir._ir import physical
 from qir._ir import schedule as schedules
 from qir._ir.blocks import Lowered
-from qir._ir.circuit import Circuit, Register
+from qir._ir.circuit import Circuit, Register, mirrored_regions, with_order_fixed
 from qir._ir.device import Device
 from qir._ir.errors import QirError
 from qir._ir.experiment import Experiment
@@ -141,15 +141,20 @@ def _is_same(before: Any, after: Any) -> bool:
 
 
 def _program(step: Pass, before: Program, after: Program) -> Program:
-    old = before._lowered
-    circuit = checked_circuit(attrs.evolve(old.circuit, operations=after.operations))
-    record = Step(step.name, physical.UNPROVED if keeps_meaning(step) is False else physical.EITHER)
-    if record.proof == physical.EITHER:  # The proof is for the order written, so that order has to stand.
-        circuit = attrs.evolve(circuit, operations=tuple([attrs.evolve(op, term=None) for op in circuit.operations]))
-    again = Lower((KEEP_SWAPS, KEEP_ROTATIONS)).run(circuit)
+    """A proof is for the order written. A pass that is taken on trust leaves the terms free, but for mirrored ones."""
+    old, is_trusted = before._lowered, keeps_meaning(step) is False
+    given = checked_circuit(attrs.evolve(old.circuit, operations=after.operations))
+    regions = {max(op.term[0], ~op.term[0]) for op in given.operations if op.term}
+    operations = with_order_fixed(given.operations, mirrored_regions(old.operations) if is_trusted else regions)
+    again = Lower((KEEP_SWAPS, KEEP_ROTATIONS)).run(attrs.evolve(given, operations=tuple(operations)))
+    record = Step(step.name, physical.UNPROVED if is_trusted else physical.EITHER)
+    if any(op.term for op in again.operations):  # No file stores terms, so the step lists their regions and numbers.
+        number = {term: i for i, term in enumerate(dict.fromkeys(op.term for op in again.operations))}
+        runs = tuple([op.term[0] if op.term else -1 for op in again.operations])
+        record = attrs.evolve(record, runs=runs, order=tuple([number[op.term] for op in again.operations]))
     phase = old.global_phase + again.global_phase if again.global_phase else old.global_phase
     new = attrs.evolve(old, operations=again.operations, global_phase=phase, history=old.followed_by(record))
-    if record.proof == physical.EITHER:
+    if not is_trusted:
         _prove(step, old.snapshot(), new.snapshot())
     return Program(new.operations, new)
 

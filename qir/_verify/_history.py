@@ -91,6 +91,9 @@ def check_history(
             continue
         elif step.proof == physical.REWRITING and physical.FROM_ZERO in step.options and experiment.starts_in_zero:
             check_from_zero(_reordered(before, step, rounding) if step.order else before, after, rounding)
+        elif step.proof == physical.UNPROVED and len(step.runs) == len(step.order) == len(after.operations):
+            before = _with_trusted_terms(after, step)
+            continue
         else:
             check_step(step, before, after, rounding)
         # Only the source can free the order of gates.
@@ -99,6 +102,13 @@ def check_history(
         message = f"the rotations that are left add up to an error of {error!r}, over the schedule's error bound"
         raise broken(UNPROVED, message, Location(source.name))
     return experiment.observables
+
+
+def _with_trusted_terms(circuit: Snapshot, step: Step) -> Snapshot:
+    """A pass that the caller takes on trust may leave an order free. Its step gives each term's region and number."""
+    terms = [None if region < 0 else (region, number) for region, number in zip(step.runs, step.order, strict=True)]
+    pairs = zip(circuit.operations, terms, strict=True)
+    return attrs.evolve(circuit, operations=tuple([attrs.evolve(op, term=term) for op, term in pairs]))
 
 
 def _check_replacements(

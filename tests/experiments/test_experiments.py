@@ -102,7 +102,7 @@ def test_observables_are_mapped_with_any_keep():
 
 def test_a_tolerance_drops_only_the_zz_part_of_the_farthest_controlled_phases():
     # Of cp(t), the ZZ part is a rotation by t/2, and costs t/4. One pair has π/32, and two have π/16.
-    schedule = compiled(qft(6), qir.device("all-to-all:6"), tolerance=0.08)
+    schedule = compiled(qft(6), "complete:6", tolerance=0.08)
 
     assert schedule.error_bound == pytest.approx(math.pi / 128 + math.pi / 64)
     assert schedule.cx_count <= 2 * 13
@@ -159,9 +159,9 @@ def test_the_command_compiles_verifies_compares_and_batches_an_experiment(tmp_pa
     observable.write_text("1.0 Z4\n")
     flags = "--keep", "observables", "--observable", str(observable), "--tolerance", "1e-3"
 
-    assert call("compile", str(source), "-d", "line:3", "-o", str(stored), *flags).code == 0
-    assert call("verify", str(source), str(stored), *flags).code == 0
+    assert call("compile", str(source), "-d", "line:3", "-o", str(stored), *flags).status == 0
+    assert call("verify", str(source), str(stored), *flags).status == 0
     refused = call("verify", str(source), str(stored))
-    assert refused.code == 3 and "--keep observables" in refused.err
-    assert call("compare", str(source), "-d", "line:3", "-s", "auto", "-s", "greedy", *flags).code == 0
-    assert call("batch", str(source), "-d", "line:3", "-o", str(tmp_path / "many"), *flags).code == 0
+    assert refused.status == 3 and "--keep observables" in refused.err
+    assert call("compare", str(source), "-d", "line:3", "-s", "auto", "-s", "greedy", *flags).status == 0
+    assert call("batch", str(source), "-d", "line:3", "-o", str(tmp_path / "many"), *flags).status == 0

@@ -54,7 +54,7 @@ def test_the_explanation_says_what_was_tried_and_why():
 
 
 def test_the_command_explains_on_standard_error():
-    outcome = call("compile", "-", "--device", "line:4", "--effort", "fast", "--explain", stdin=TERMS)
+    outcome = call("compile", "-", "--device", "line:4", "--effort", "fast", "--explain", stdin=TERMS.encode())
 
     assert "synthesise" in outcome.err and "passed over" in outcome.err and "passed over" not in outcome.out
 
@@ -62,7 +62,7 @@ def test_the_command_explains_on_standard_error():
 def test_inspect_shows_the_routers_the_rewritten_circuit():
     text = "qubit q[3]; cx q[0], q[2]; cx q[0], q[2]; cz q[0], q[1]"
 
-    outcome = call("inspect", "-", "--device", "line:3", "--rewrite", "--after", "routing", stdin=text)
+    outcome = call("inspect", "-", "--device", "line:3", "--rewrite", "--after", "routing", stdin=text.encode())
 
     assert "cz" in outcome.out and "cx" not in outcome.out
 
