@@ -116,7 +116,7 @@ def test_the_paulis_of_one_excitation_go_together_or_not_at_all():
 
 
 def test_free_angles_and_loops_are_not_approximated():
-    text = "qubit q[2]; bit c; param t; rzz(1e-9 * t) q[0], q[1]; while (c == 1) { rzz(1e-9) q[0], q[1]; measure q[0] -> c }"
+    text = "qubit a, b; bit c; param t; rzz(1e-9 * t) a, b; while (c == 1) { rzz(1e-9) a, b; measure a -> c }"
 
     assert qir.compile(qir.loads(text), "line:2", tolerance=0.1, verify=True).error_bound == 0
 
@@ -125,7 +125,7 @@ def test_verify_holds_a_schedule_to_its_caller_and_not_to_its_own_claim():
     circuit = qir.loads("qubit q[3]; cx q[0], q[1]; h q[1]; h q[2]; t q[1]; t q[2]; rxx(0.01) q[1], q[2]")
     schedule = qir.compile(circuit, "line:3", keep="state", tolerance=0.01)
 
-    with pytest.raises(qir.VerificationError, match='keep="state".*tolerance='):
+    with pytest.raises(qir.VerificationError, match=r'keep="state".*tolerance='):
         qir.verify(circuit, schedule)
     for claim in ({"keep": "operator"}, {"error_bound": 0.004}, {"error_bound": 0.0}):
         with pytest.raises(qir.VerificationError):
