@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
+from itertools import islice
 
 from qir._algebra.linear import linear_sum, quarter_turns
 from qir._algebra.rotations import Rotation, RotationForm
@@ -58,6 +59,9 @@ def is_same_turn(one: Operation, other: Operation) -> bool:
 
 
 def _turns_by(op: Operation, angle: Angle) -> bool:
+    if isinstance(angle, float):
+        sums = (own + signed for own in op.params if isinstance(own, float) for signed in (-angle, angle))
+        return any(abs(math.remainder(total, math.pi / 2)) < _NOISE for total in sums)
     return any(is_clifford_sum([own, signed]) for own in op.params for signed in (-angle, angle))
 
 
@@ -154,15 +158,15 @@ class Translation:
                 in_slot[q, bisect_right(self._native_starts[q], index)].append(index)
         merged = [index for index in wanted if index not in links]
         for index in merged:
-            near = {i for slot in self._slots(index) for i in in_slot.get(slot, ())}
-            links[index] = sorted(near | of_origin[_mark(self._before[index])])
+            links[index] = [i for slot in self._slots(index) for i in in_slot.get(slot, ())]
+        explained = {i for found in links.values() for i in found}
         # A Z rotation is carried on past the gates that it commutes with: a whole one, or the last of a merged few.
+        for index in merged:
+            later = (gates[0] for gates in self._next_gates(index, in_slot)) if links[index] else ()
+            links[index] += [i for i in later if i not in explained and self._after[i].gate.axes == ("z",)]
+            links[index] = sorted(of_origin[_mark(self._before[index])].union(links[index]))
         for index in self._not_cancelled([index for index in merged if not links[index]]):
-            links[index] = self._next_gates(index, in_slot, 0)
-        named = {i for found in links.values() for i in found}
-        for index in (index for index in merged if links[index]):
-            last = [i for i in self._next_gates(index, in_slot, 1)[:1] if self._after[i].gate.axes == ("z",)]
-            links[index] = links[index] + [i for i in last if i not in named]
+            links[index] = next(self._next_gates(index, in_slot), [])
         return {index: found for index, found in links.items() if found}
 
     def _unmerged(self, wanted: Iterable[int]) -> tuple[Links, list[int]]:
@@ -180,9 +184,11 @@ class Translation:
                     alike.remove(own)
         return links, sorted(index for indices in of_origin.values() for index in indices)
 
-    def _next_gates(self, index: int, in_slot: Mapping[tuple[int, int], list[int]], skipped: int) -> list[int]:
-        later = ((q, k) for q, own in self._slots(index) for k in range(own + skipped, len(self._starts[q]) + 1))
-        return next((in_slot[slot] for slot in later if slot in in_slot), [])
+    def _next_gates(self, index: int, in_slot: Mapping[tuple[int, int], list[int]]) -> Iterator[list[int]]:
+        """Yield, for each qubit, the gates of the first slot after a rotation's own that has any."""
+        for q, last in dict(self._slots(index)).items():
+            later = ((q, slot) for slot in range(last + 1, len(self._starts[q]) + 1))
+            yield from islice((in_slot[slot] for slot in later if slot in in_slot), 1)
 
     def _slots(self, index: int) -> list[tuple[int, int]]:
         """What is inside a run may come out on either of its qubits, and on either side."""

@@ -64,6 +64,10 @@ class Wording:
     def terms(self) -> Terms:
         return Terms(self._schedule)
 
+    @cached_property
+    def _listed_terms(self) -> list[str]:
+        return [self.term(source, with_line=True) for source in self.terms.sources]
+
     @property
     def has_marked_gates(self) -> bool:
         return any(map(self.performed, self.terms.performed))
@@ -130,14 +134,15 @@ class Wording:
     def performed(self, index: int) -> str:
         """Return the source's terms and rotations that an operation performs, one a line, unless it is one itself."""
         schedule, op = self._schedule, self._schedule.operations[index].operation
-        sources = [self.terms.sources[term] for term in sorted(self.terms.performed.get(index, ()))]
+        terms = sorted(self.terms.performed.get(index, ()))
+        sources = [self.terms.sources[term] for term in terms]
         is_itself = len(sources) == 1 and sources[0].gate is op.gate and not op.params
         if not sources or is_itself or not (schedule.rewritten or schedule.basis):
             return ""
         how = ", with the gates beside it," if schedule.basis else ""
         if len(sources) == 1:
             return f"performs{how} {self.term(sources[0])}"
-        listed = (self.term(source, with_line=True) for source in sources)
+        listed = (self._listed_terms[term] for term in terms)
         return "\n".join([f"performs{how} these {len(sources)}:", *listed])
 
     def term(self, source: Operation, with_line: bool = False) -> str:
