@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import numbers
 import os
 import re
@@ -77,8 +78,11 @@ def device(description: Any) -> Device:
         return device_from_qiskit(description)
     if is_from(description, "networkx") and hasattr(description, "is_directed"):
         return _from_graph(description)
-    if is_from(description, "braket") and (chip := _from_braket(description)):
-        return chip
+    if text := _json_text(description):
+        from qir.grammar.devices._read import parse_device
+
+        chip = parse_device(text)
+        return attrs.evolve(chip, name=str(getattr(description, "name", chip.name)))
     if isinstance(description, str) and not _names_a_file(description):
         return _from_topology(description)
     if isinstance(description, str | os.PathLike):
@@ -159,14 +163,16 @@ def _spells_numbers(graph: Any) -> bool:
     return all(isinstance(node, str) and re.fullmatch("0|[1-9][0-9]{0,3}", node) for node in graph)
 
 
-def _from_braket(description: Any) -> Device | None:
-    """An object is read as the JSON that it would be saved as."""
-    from qir.grammar.devices._read import parse_device
-
-    capabilities, name = getattr(description, "properties", description), getattr(description, "name", "")
-    if not hasattr(capabilities, "braketSchemaHeader"):
-        return None
-    return attrs.evolve(parse_device(capabilities.json(), type(capabilities).__name__), name=str(name))
+def _json_text(description: Any) -> str:
+    """Return a device's JSON, if it is given as such or as Braket's capabilities, which one reader then takes."""
+    if isinstance(description, str):
+        return description if description.lstrip().startswith("{") and not os.path.exists(description) else ""
+    if isinstance(description, dict) and not description.keys().isdisjoint(
+        ["braketSchemaHeader", "deviceCapabilities"]
+    ):
+        return json.dumps(description, default=str, skipkeys=True)
+    capabilities = getattr(description, "properties", description) if is_from(description, "braket") else None
+    return capabilities.json() if capabilities and hasattr(capabilities, "braketSchemaHeader") else ""
 
 
 def is_from(value: object, package: str) -> bool:

@@ -7,8 +7,8 @@ from itertools import permutations
 from typing import NamedTuple
 
 from qir._ir.angle_limits import library_name
+from qir._ir.calibration_json import MOST_CALIBRATIONS, known_width
 from qir._ir.device import LONGEST_NS, MOST_QUBITS, Device, Edge
-from qir._ir.device_json import MOST_CALIBRATIONS, known_width
 from qir._ir.json_node import Node
 from qir.grammar.devices._instructions import PER_SECOND, Instruction, assemble
 

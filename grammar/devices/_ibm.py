@@ -9,9 +9,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from qir._ir.calibration_json import known_width, read_edge, read_error, read_qubit
 from qir._ir.device import LONGEST_NS, MOST_QUBITS, Device, Edge
 from qir._ir.device_faults import ENTANGLERS
-from qir._ir.device_json import known_width, read_coordinates, read_edge, read_error, read_grid, read_qubit
+from qir._ir.device_json import read_coordinates, read_grid
 from qir._ir.json_node import Node
 from qir.grammar.devices._instructions import NS_PER_SECOND, PER_SECOND, Instruction, assemble
 

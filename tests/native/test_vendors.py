@@ -137,7 +137,9 @@ def test_capabilities_are_one_device_as_a_file_an_object_or_the_answer_of_get_de
     (tmp_path / "chip.json").write_text(json.dumps(chip))
     (tmp_path / "answer.json").write_text(json.dumps({"deviceName": "chip", "deviceCapabilities": json.dumps(chip)}))
     device = qir.device(tmp_path / "chip.json")
-    assert device == qir.device(tmp_path / "answer.json") == attrs.evolve(qir.device(as_object(chip)), name="chip")
+    assert device == qir.device(tmp_path / "answer.json")
+    for form in chip, json.dumps(chip), as_object(chip):
+        assert attrs.evolve(qir.device(form), name="chip") == device
 
 
 def test_capabilities_give_the_graph_and_the_calibration():

@@ -59,7 +59,7 @@ class Gathering:
             if recipe.phase:
                 self._phases.append(value(recipe.phase, params))
             if len(op.qubits) == 1:
-                self._on_qubit(op, recipe, params)
+                runs[op.qubits[0]].take(op, recipe, params)
             else:
                 self._on_pair(op, recipe, params)
         for q in list(self._latest):
@@ -81,15 +81,6 @@ class Gathering:
             self._blocks[block] = None
             self._latest.update(dict.fromkeys(kept.qubits))
         return bool(whole)
-
-    def _on_qubit(self, op: Operation, recipe: Recipe, params: Sequence[Angle]) -> None:
-        run = self.runs[op.qubits[0]]
-        run.source = op
-        for kind, _, what in recipe.steps[0]:
-            if kind == LOCAL:
-                run.tail = THEN[run.tail][what]
-            else:
-                run.turn(value(recipe.angles[what], params), op)
 
     def _on_pair(self, op: Operation, recipe: Recipe, params: Sequence[Angle]) -> None:
         block = self._block_for(op)

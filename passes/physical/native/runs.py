@@ -9,7 +9,7 @@ from qir._algebra.linear import quarter_turns
 from qir._algebra.local_cliffords import IDENTITY, RZ, THEN, Z_SIGN, Z
 from qir._ir.angles import Angle, Symbolic
 from qir._ir.circuit import Operation
-from qir.passes.physical.native.recipes import euler_steps, without_noise
+from qir.passes.physical.native.recipes import Recipe, euler_steps, value, without_noise
 from qir.passes.physical.native.steps import LOCAL, PairStep, entries_of
 from qir.passes.physical.native.turns import NOISE, added, is_tiny, negated
 
@@ -48,6 +48,15 @@ class Run:
                 return
         turns.append((tail, angle, source))
         self.tail = IDENTITY
+
+    def take(self, op: Operation, recipe: Recipe, params: Sequence[Angle]) -> None:
+        """Add a one-qubit gate, but for the phase of its recipe."""
+        self.source = op
+        for kind, _, what in recipe.steps[0]:
+            if kind == LOCAL:
+                self.tail = THEN[self.tail][what]
+            else:
+                self.turn(value(recipe.angles[what], params), op)
 
     def extend(self, later: Run) -> None:
         for clifford, angle, source in later.turns:
@@ -89,8 +98,8 @@ def _add_stretch(run: Run, turns: list[Turn], tail: int, phases: list[Angle]) ->
 
 
 def _follow(run: Run, steps: Iterable[PairStep], angles: Sequence[Angle], source: Operation) -> None:
-    for kind, _, value in steps:
+    for kind, _, what in steps:
         if kind == LOCAL:
-            run.tail = THEN[run.tail][value]
+            run.tail = THEN[run.tail][what]
         else:
-            run.turn(angles[value], source)
+            run.turn(angles[what], source)

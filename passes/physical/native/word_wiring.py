@@ -18,7 +18,7 @@ from qir._ir.errors import QirError
 from qir.passes.physical.native.native_gates import NativeGates
 from qir.passes.physical.native.recipes import recipe_of, value
 from qir.passes.physical.native.runs import Run
-from qir.passes.physical.native.steps import ENTANGLERS, LOCAL, PHASE_FLIP, Edge, Entangler, S
+from qir.passes.physical.native.steps import ENTANGLERS, PHASE_FLIP, Edge, Entangler, S
 from qir.passes.physical.native.table import Table
 from qir.passes.physical.native.turns import added, tamed
 from qir.passes.physical.native.words import Letter, Word, Words
@@ -76,12 +76,7 @@ class WordWiring:
         recipe, run, params = recipe_of(op), self._runs[op.qubits[0]], tuple(map(tamed, op.params))
         assert recipe
         self._phases += [value(recipe.phase, params)] if recipe.phase else []
-        run.source = op
-        for kind, _, what in recipe.steps[0]:
-            if kind == LOCAL:
-                run.tail = THEN[run.tail][what]
-            else:
-                run.turn(value(recipe.angles[what], params), op)
+        run.take(op, recipe, params)
 
     def _turned(self, qubit: int, words: Words, run: Run) -> int:
         """Write a run's turns, and return the Clifford that is left of it."""
