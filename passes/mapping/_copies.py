@@ -83,8 +83,9 @@ class _Prices:
         if readouts not in self._by_readouts:
             prices = self._by_readouts[readouts] = np.zeros(len(self.near))
             prices[list(self._room.unable)] = self._stranded * bool(readouts)
-            for place in self._room.neighbours if self._calibration else ():
-                prices[place] += self._usage.loss_of_site(site, place, self._calibration, self._idle_ns)
+            if self._calibration:
+                for place in self._room.neighbours:
+                    prices[place] += self._usage.loss_of_site(site, place, self._calibration, self._idle_ns)
         return self._by_readouts[readouts]
 
     def unmoved(self) -> float:

@@ -76,7 +76,7 @@ class Usage:
     def loss_of_site(self, site: int, place: int, calibration: Calibration, idle_ns: float) -> float:
         """Return what a site would lose, but for its CX, if it were another of the device's."""
         loss = _PULSES_OF_A_QUBIT * calibration.pulse(place).loss + idle_ns * calibration.idle_loss_per_ns[place]
-        readouts = self.readouts.get(site, {})
+        readouts = self.readouts.get(site, Counter[str]())
         return loss + sum(count * calibration.native(name, (place,)).loss for name, count in readouts.items())
 
     def loss(self, calibration: Calibration) -> float:

@@ -51,7 +51,9 @@ def walked(job: RoutingJob) -> Walked | None:
             best = walk
         if best is None or best.cx < fewest + 1:
             break
-    return best and Walked(job.complete(best.first_layout(job.num_qubits), best.steps), best.cx, fewest, leaves)
+    if best is None:
+        return None
+    return Walked(job.complete(best.first_layout(job.num_qubits), best.steps), best.cx, fewest, leaves)
 
 
 def _fewest_added(spokes: Sequence[Block], hub: int, neighbours: dict[int, list[int]]) -> float:
@@ -136,7 +138,7 @@ class _Walk:
     def _go(self, path: list[int]) -> None:
         """Move the hub. But fetch a lone qubit that it has left behind, if the hub would have to come back."""
         if len(path) > 1 and len(self._placed) == 1 and not self._unplaced and self._spokes.keys() - self._site:
-            self._bring_together(*self._placed, self._hub)
+            self._bring_together(next(iter(self._placed)), self._hub)
         else:
             self._move(self._hub, path)
 

@@ -9,8 +9,10 @@ import numpy as np
 
 from qir.plugins._search.anneal.portfolio import anneal
 from qir.plugins._search.beam import portfolio as beam
+from qir.plugins._search.chip import grouped
 from qir.plugins._search.graph import BLOCK, GROUP_U, GROUP_V, SYMMETRIC, U, V
 from qir.plugins._search.layout.fitting import fit
+from qir.plugins._search.layout.placement import distinct_pairs
 from qir.plugins._search.network import is_dense, is_tight, network
 from qir.plugins._search.problem import Problem
 from qir.plugins._search.solution import Solution, best_of
@@ -19,7 +21,7 @@ from qir.plugins._search.tuning import choices
 
 
 class Part(NamedTuple):
-    """Rows of the problem's table. In a layer they all commute."""
+    """Rows of the problem's table. In a layer they all commute, or nearly."""
 
     rows: np.ndarray
     is_layer: bool
@@ -69,38 +71,73 @@ def _is_layer(nodes: np.ndarray) -> bool:
 
 def is_nearly_a_layer(problem: Problem) -> bool:
     """Tell whether only a barrier or a few other gates keep the circuit from being one layer."""
+    return problem.levels > 1 and _is_like_a_layer(problem)
+
+
+def _is_like_a_layer(problem: Problem) -> bool:
     gates = problem.table[problem.table[:, BLOCK] >= 0]
     return (
-        1 < problem.levels <= choices.MOST_LEVELS_OF_A_LAYER
+        problem.levels <= choices.MOST_LEVELS_OF_A_LAYER
         and min(len(problem.pairs), gates[:, SYMMETRIC].sum()) >= choices.NEARLY_ALL * len(gates)
         and _is_layer(gates)
     )
 
 
-def route_parts(problem: Problem, parts: list[Part], share: float) -> Solution:
-    """Route the first layer freely, what precedes it backward from there, and the rest forward.
+def in_whole_layers(problem: Problem, parts: list[Part]) -> list[Part]:
+    """Where a barrier or a stray gate has cut some layers up, return whole ones. Each ends where pairs meet again."""
+    node = problem.graph.node
+    is_gate = node[:, BLOCK] >= 0
+    if len(parts) < 2 or node[:, SYMMETRIC].sum() < choices.NEARLY_ALL * is_gate.sum():
+        return parts
+    layer_of, reached, next_meeting = [], [0] * len(problem.graph.start), dict[frozenset[int], int]()
+    for u, v, g, h, is_symmetric in node[:, [U, V, GROUP_U, GROUP_V, SYMMETRIC]].tolist():
+        layer = max(reached[g - 1], reached[h - 1])
+        if is_symmetric:
+            layer = max(layer, next_meeting.get(pair := frozenset((u, v)), 0))
+            next_meeting[pair] = layer + 1
+        reached[g], reached[h] = max(reached[g], layer), max(reached[h], layer)
+        layer_of.append(layer)
+    first, order = grouped(np.array(layer_of), max(layer_of) + 1)
+    whole = [Part(rows, True) for rows in np.split(order, first[1:-1])]
+    if len(whole) >= sum(is_gate[part.rows].any() for part in parts):
+        return parts
+    return whole if all(_is_like_a_layer(problem.part(part.rows)) for part in whole) else parts
 
-    A layer on the same pairs as an earlier one plays that one's solution again, forward or backward.
+
+def route_parts(problem: Problem, parts: list[Part], share: float) -> Solution:
+    """Route one layer freely, what precedes it backward from there, and the rest forward.
+
+    That is the first layer, or the first that is cut up. A layer on the same pairs as one that is routed plays its
+    solution again, forward or backward.
     """
-    anchor = 0 if problem.is_anchored else next(i for i, part in enumerate(parts) if part.is_layer)
-    if anchor and len(parts[0].rows) > choices.LONG_OPENING * len(parts[anchor].rows):
+    pieces = {i: problem.part(part.rows) for i, part in enumerate(parts) if part.is_layer}
+    anchor = 0 if problem.is_anchored else next((i for i in pieces if pieces[i].levels > 1), min(pieces))
+    if not parts[0].is_layer and len(parts[0].rows) > choices.LONG_OPENING * len(parts[anchor].rows):
         anchor = 0
-    uses = Counter(problem.part(part.rows).pairs.tobytes() for part in parts if part.is_layer)
+    uses = Counter(distinct_pairs(_symmetric_ends(piece))[0].tobytes() for piece in pieces.values())
     plays = min(uses.total() / len(uses), choices.MOST_PLAYS)
     layer_share = share * plays**choices.WORTH_OF_PLAYS / len(uses) ** choices.SHARING_POWER
-    solutions: list[Solution] = []
     layers: list[Solution] = []
-    for part in parts[anchor:]:
-        piece = problem.part(part.rows, solutions[-1].end if solutions else None)
-        solution = _replayed(piece, layers) if part.is_layer else None
-        if solution is None and part.is_layer:
+
+    def routed(part: Part, piece: Problem) -> Solution:
+        if not part.is_layer:
+            return _route_stretch(piece, len(part.rows) / len(problem.table))
+        if (solution := _replayed(piece, layers)) is None:
             layers.append(solution := _route_layer(piece, layer_share))
-        solutions.append(solution or _route_stretch(piece, len(part.rows) / len(problem.table)))
-    if anchor:
-        opening = problem.part(parts[0].rows, solutions[0].start)
-        backward = _route_stretch(opening.reversed, len(parts[0].rows) / len(problem.table))
-        solutions.insert(0, _played_backward(backward, opening, np.arange(len(opening.table))[::-1]))
+        return solution
+
+    solutions: list[Solution] = []
+    for part in parts[anchor:]:
+        solutions.append(routed(part, problem.part(part.rows, solutions[-1].end if solutions else None)))
+    for part in parts[:anchor][::-1]:
+        piece = problem.part(part.rows, solutions[0].start)
+        backward = routed(part, piece.reversed)
+        solutions.insert(0, _played_backward(backward, piece, np.arange(len(piece.table))[::-1]))
     return _joined(problem, parts, solutions)
+
+
+def _symmetric_ends(piece: Problem) -> np.ndarray:
+    return piece.table[piece.table[:, SYMMETRIC] == 1][:, [U, V]]
 
 
 def _route_layer(piece: Problem, share: float) -> Solution:
@@ -117,11 +154,13 @@ def _route_stretch(piece: Problem, share: float) -> Solution:
 
 
 def _replayed(piece: Problem, layers: list[Solution]) -> Solution | None:
-    row_of = {frozenset(pair): row for row, pair in enumerate(piece.table[:, [U, V]].tolist())}
-    for layer in layers[::-1][: choices.RECENT_LAYERS]:
+    gates = np.flatnonzero(piece.table[:, BLOCK] >= 0)
+    row_of = {frozenset(pair): row for row, pair in zip(gates.tolist(), piece.ends.tolist(), strict=True)}
+    for layer in layers[::-1][: choices.RECENT_LAYERS] if piece.levels == 1 else ():
         rows = np.array([row_of.get(frozenset(pair), -1) for pair in layer.problem.table[:, [U, V]].tolist()])
-        serves_all = np.array_equal(np.sort(rows[rows >= 0]), np.arange(len(piece.table)))
-        if not serves_all or len(piece.table) < choices.LEAST_REPLAYED * len(rows):
+        rows[layer.problem.table[:, SYMMETRIC] == 0] = -1
+        serves_all = np.array_equal(np.sort(rows[rows >= 0]), gates)
+        if not serves_all or len(gates) < choices.LEAST_REPLAYED * len(layer.problem.ends):
             continue
         if np.array_equal(layer.end, piece.pin):
             return _played_backward(layer, piece, rows)

@@ -18,7 +18,7 @@ from qir.plugins._search.fan import Walked, walked
 from qir.plugins._search.fidelity import most_faithful
 from qir.plugins._search.layout.fitting import fit
 from qir.plugins._search.network import is_dense, is_tight, network
-from qir.plugins._search.parts import is_nearly_a_layer, route_parts, split
+from qir.plugins._search.parts import in_whole_layers, is_nearly_a_layer, route_parts, split
 from qir.plugins._search.problem import Problem
 from qir.plugins._search.shortcuts import share_after_a_walk, share_after_stretching, solution_of, stretched
 from qir.plugins._search.solution import Solution, best_of
@@ -49,7 +49,7 @@ def _by_parts(problem: Problem) -> Solution:
         swept = network(problem) if is_dense(problem) else None
         searched = beam.search(problem, choices.LEAST_BEAM_SHARE)
         return _across_seams(best_of([anneal(problem), searched, *filter(None, [swept])]))
-    parts = split(problem)
+    parts = in_whole_layers(problem, split(problem))
     in_layers = sum(len(part.rows) for part in parts if part.is_layer) / len(problem.ends)
     if in_layers < choices.LEAST_IN_LAYERS:
         return _dense(problem) if is_dense(problem) else beam.search(problem)

@@ -118,7 +118,7 @@ class Solution:
             *map(Run._make, np.column_stack([self.steps[heads, 1:3], labels, kinds, self.cx_of_steps[heads]]).tolist())
         ]
         sites = set(range(problem.sites)).difference(np.delete(self.start, problem.fresh).tolist())
-        early = min(np.count_nonzero(self.steps[heads, ERA] == 0), choices.EARLY_RUNS_PER_QUBIT * problem.qubits)
+        early = min(int((self.steps[heads, ERA] == 0).sum()), choices.EARLY_RUNS_PER_QUBIT * problem.qubits)
         order = [*spreading_order(runs[:early], sites), *range(early, len(runs))]
         saved, firsts = savings(map(runs.__getitem__, order), sites)
         labels = labels[order]

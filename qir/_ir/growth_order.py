@@ -17,6 +17,7 @@ def cycles_first(weights: Weights, roots: Iterable[int]) -> Iterator[tuple[int, 
     placed: set[int] = set()
     for root in (root for root in roots if root not in placed):
         parent = _spanning_tree(weights, root)
+        closing: list[tuple[int, ...]]
         closing = [(a, b) for a in parent for b in weights[a] if a < b and parent[a] != b and parent[b] != a]
         way = [root]
         while way:

@@ -41,3 +41,13 @@ def test_a_layer_that_is_cut_in_two_costs_little_more_than_a_whole_one(between):
     schedule = qir.compile(cut, "heavy-hex:156")
     qir.verify(cut, schedule)
     assert schedule.cx_count <= 1.15 * qir.compile(whole, "heavy-hex:156").cx_count
+
+
+@pytest.mark.parametrize("between", ["barrier q", "cx q[3], q[17]"])
+def test_the_layers_round_one_that_is_cut_play_its_solution(between):
+    layer = [f"rzz(0.4) q[{a}], q[{b}]" for a, b in nx.random_regular_graph(3, 24, seed=1).edges] + ["rx(0.3) q"]
+    texts = ("\n".join(["qubit q[24]", *layer, *layer[:18], line, *layer[18:], *layer]) for line in ("", between))
+    whole, cut = map(qir.loads, texts)
+    schedule = qir.compile(cut, "grid:7x7")
+    qir.verify(cut, schedule)
+    assert schedule.cx_count <= 1.15 * qir.compile(whole, "grid:7x7").cx_count
