@@ -19,7 +19,7 @@ from qir._ir.physical import REWRITING, ROUTING, PhysicalCircuit, Snapshot, Step
 from qir._ir.routed import Request
 from qir._ir.walks import largest_component, neighbour_lists
 from qir.passes.logical._program import Program
-from qir.passes.mapping._best_of import Alternative, Prospect
+from qir.passes.mapping._best_of import Alternative, Outlook, Prospect
 from qir.passes.mapping._copies import Room, best_copy
 from qir.passes.mapping._legalising import Legaliser
 from qir.passes.mapping._readout import unable_sites
@@ -54,8 +54,10 @@ class OnGoodQubits:
         has_leeway = OBJECTIVE[request.objective].leeway is not None
         if found and has_leeway and (poor := self._poor_edges(best(list(found.values())), request)):
             device = attrs.evolve(request.device, dead_edges=(*request.device.dead_edges, *poor))
+            narrower = attrs.evolve(request, device=device)
             with suppress(QirError):  # What is left of the device may lack something else that the circuit needs.
-                again = self._moved_results(program, attrs.evolve(request, device=device))
+                may_win = self.prospect(program, narrower).outlook is not Outlook.LOSES
+                again = self._moved_results(program, narrower) if may_win else {}
                 found |= {f"{name}, off the poor edges": cost for name, cost in again.items()}
         return {name: cost.circuit for name, cost in found.items()}
 

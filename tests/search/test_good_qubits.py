@@ -71,3 +71,12 @@ def test_a_strategy_that_says_where_it_puts_the_qubits_keeps_its_layout():
     device, circuit = calibrated("line:30", lambda a, b: 0.001 if a > 20 else 0.02), qir.loads(LAYER)
     on_plain = qir.compile(circuit, "line:30", strategy="greedy")
     assert qir.compile(circuit, device, strategy="greedy").initial_layout == on_plain.initial_layout
+
+
+def test_a_dense_layer_is_laid_on_a_path_that_leaves_out_a_very_poor_edge():
+    poor = {(0, 1), (1, 5), (7, 11), (8, 9), (13, 14)}
+    device = calibrated("grid:4x4", lambda a, b: 0.3 if (a, b) in poor else 0.002)
+    circuit = qir.loads("qubit q[16]\n" + "".join(f"rzz(0.4) q[{a}], q[{b}]\n" for a, b in combinations(range(16), 2)))
+    schedule = qir.compile(circuit, device, rewrite=True)
+    qir.verify(circuit, schedule)
+    assert not {tuple(sorted(timed.operation.qubits)) for timed in schedule.operations} & poor
