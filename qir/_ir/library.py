@@ -169,16 +169,19 @@ def _add_interactions() -> None:
 
 
 def _add_vendor_gates() -> None:
-    """IonQ's gates take radians here, as in Amazon Braket."""
+    """IonQ's gates take radians here, as in Amazon Braket.
+
+    Each matrix is multiplied out as its definition is. Stored schedules hold fractional powers of them to the last bit.
+    """
     phi, phi0, phi1, theta = map(Symbol, ("phi", "phi0", "phi1", "theta"))
-    prx, rxx = STANDARD["prx"].matrix, _rotation("xx")
+    prx, rxx, rz, one = STANDARD["prx"].matrix, _rotation("xx"), _rotation("z"), np.eye(2)
     assert prx
 
     def ms(phi0: float, phi1: float, theta: float) -> np.ndarray:
-        axes = np.kron(_phase(phi0), _phase(phi1))
-        return axes @ rxx(theta) @ axes.conj()
+        turned = rxx(theta) @ (np.kron(one, rz(-phi1)) @ np.kron(rz(-phi0), one))
+        return np.kron(one, rz(phi1)) @ (np.kron(rz(phi0), one) @ turned)
 
-    _add("gpi", "phi", ("",), lambda phi: _phase(phi) @ PAULI["x"] @ _phase(-phi), _on("u3", 0, at=(pi, phi, pi - phi)))
+    _add("gpi", "phi", ("",), lambda phi: _u(pi, phi, pi - phi), _on("u3", 0, at=(pi, phi, pi - phi)))
     _add("gpi2", "phi", ("",), lambda phi: prx(pi / 2, phi), _on("prx", 0, at=(pi / 2, phi)))
     into, out_of = (_on("rz", 0, at=-phi0), _on("rz", 1, at=-phi1)), (_on("rz", 0, at=phi0), _on("rz", 1, at=phi1))
     _add("ms", "phi0 phi1 theta", ("", ""), ms, *into, _on("rxx", 0, 1, at=theta), *out_of)
