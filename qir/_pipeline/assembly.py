@@ -122,6 +122,8 @@ def _shortening(recipe: Recipe, request: Request) -> list[Pass]:
 
 
 def _mapping(recipe: Recipe, request: Request) -> Pass:
+    alternatives: Sequence[Alternative]
+    guests: Sequence[Alternative]
     alternatives, guests = _alternatives(recipe, request), _guests(recipe, request)
     # A strategy or a synthesiser that says where it puts the qubits keeps its layout.
     may_move = recipe.strategy._is_movable and recipe.synthesiser in (None, recipe.built_in)
