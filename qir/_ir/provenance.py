@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -46,6 +46,7 @@ class Provenance:
     swaps: tuple[Renaming, ...] = ()
     written: Version | None = None
     mapped: Version | None = None
+    _: KW_ONLY
     kept: tuple[int, ...] = ()
     registers: tuple[Register, ...] = ()
 
