@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import pairwise
+from math import inf
 from typing import ClassVar, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -19,24 +20,32 @@ from qir._ir.walks import neighbour_lists
 from qir.passes.logical._program import Program
 from qir.passes.mapping._best_of import Outlook, Prospect
 from qir.passes.mapping._legalising import Legaliser
-from qir.passes.mapping._territory import territory
+from qir.passes.mapping._territory import Territory, territory
 from qir.passes.mapping._two_steps import Routing
-from qir.passes.mapping.paths._estimates import Estimates, crowding, estimates
+from qir.passes.mapping.paths._estimates import Estimates, estimates
 from qir.passes.mapping.paths._plans import Plan, Planner, Reading, reading_of
 from qir.passes.mapping.paths._replaying import replayed
-from qir.passes.mapping.paths._structure import structure_of
+from qir.passes.mapping.paths._structure import Structure, structure_of
 from qir.passes.mapping.paths._trees import long_path
 from qir.passes.timing._counting import cx_figures
 
 # A method is run unless another's estimate is lower than its own by this factor.
 _DOUBT = {"fast": 1.05, "default": 1.2, "high": 1.5}
+_DOUBT_OF_PLANS = 1.3  # Plans are quick to make, and routers can miss the estimate by more.
+# With fewer interactions of a qubit in a layer, going in and out costs more than is saved.
+_PARTNERS_FOR_SWAPS, _PARTNERS_FOR_LADDERS = 2.0, 1.5
+_MOST_SPARSE_DEGREE = 3
 # In CX, for one unit of CX depth. Ladders can be as deep as they are many, so they must save a tenth over waves.
 _DEPTH_PRICE = 0.1
 
 
 class _Survey(NamedTuple):
+    """What `prospect` has found out. If the `path` is too short, the estimate for the routers on it is infinite."""
+
     reading: Reading
     estimates: Estimates
+    land: Territory
+    path: list[int]
 
 
 @attrs.frozen
@@ -45,52 +54,52 @@ class RouteOnPath:
 
     name: ClassVar[str] = "route on a path"
     routing: Routing
-    _surveys: WeakKeyDictionary[Program, _Survey | str] = attrs.field(
-        factory=WeakKeyDictionary, init=False, eq=False, repr=False
-    )
+    _surveys: WeakKeyDictionary[Program, _Survey] = attrs.field(factory=WeakKeyDictionary, init=False, eq=False)
 
     def prospect(self, program: Program, request: Request) -> Prospect:
-        self._surveys[program] = survey = _survey(program, request)
-        if isinstance(survey, str):
-            return Prospect(Outlook.LOSES, survey)
-        ladders, on_path, on_device = survey.estimates
+        structure, doubt = structure_of(program.operations), _DOUBT[request.effort]
+        if why := _obstacle(structure, request):
+            return Prospect(Outlook.LOSES, why)
+        reading = reading_of(program)
+        if reading is None:
+            return Prospect(Outlook.LOSES, "an opaque gate, a conditional block or a fenced swap needs an edge")
+        ladders, on_path, on_device = found = estimates(structure, reading, request)
         # On a line, plain routing finds the SWAPs of two CX too, and `results` includes it wherever it can win.
-        is_line, doubt = _is_line(request.device), _DOUBT[request.effort]
+        is_line = _is_line(request.device)
         ours, theirs = (ladders, on_path) if is_line else (min(ladders, on_path), on_device)
+        if ours >= (_DOUBT_OF_PLANS if is_line else doubt) * theirs:
+            return Prospect(Outlook.LOSES, f"it should take about {ours:.0f} CX, and routing {theirs:.0f}")
+        land, size = territory(program._lowered, request), len(reading.row.qubits)
+        if land.pinned:
+            return Prospect(Outlook.LOSES, "the circuit is spread over several parts of the device")
+        path = long_path(neighbour_lists(land.sites, land.edges), size, request.seed)
+        found = found if len(path) == size else found._replace(on_path=inf)
+        self._surveys[program] = _Survey(reading, found, land, path)
+        ours = min(ladders, found.on_path)
+        is_sure = is_line or (doubt * ours < theirs and _is_foreseen(reading, request))
         reason = f"it should take about {ours:.0f} CX, and routing {theirs:.0f}"
-        if ours >= doubt * theirs:
-            return Prospect(Outlook.LOSES, reason)
-        is_sure = is_line or (doubt * ours < theirs and _is_foreseen(survey.reading, request))
         return Prospect(Outlook.WINS if is_sure else Outlook.MAY_WIN, reason)
 
     def results(self, program: Program, request: Request) -> dict[str, PhysicalCircuit]:
-        survey, land = self._surveys.pop(program), territory(program._lowered, request)
-        assert not isinstance(survey, str)
-        if land.pinned:  # The circuit is spread over several parts of the device.
-            return {}
-        size = len(survey.reading.row.qubits)
-        path = long_path(neighbour_lists(land.sites, land.edges), size, request.seed)
-        if len(path) == size and any(gate.error for gate in request.device.gates):
-            path = self._placed_chain(size, request) or path
-        routed = self._routed(program, survey, path, request) if len(path) == size else {}
-        planner = Planner(survey.reading, program, Legaliser(request.device, land.sites, land.edges), request)
+        reading, (ladders, on_path, _), land, path = self._surveys.pop(program)
+        if on_path < inf and any(gate.error for gate in request.device.gates):
+            path = self._placed_chain(len(path), request) or path
+        is_beaten = _DOUBT[request.effort] * ladders <= on_path and _is_foreseen(reading, request)
+        routed = {} if is_beaten else self._routed(program, path, request)
+        if routed and ladders >= _DOUBT_OF_PLANS * on_path:
+            return routed
+        planner = Planner(reading, program, Legaliser(request.device, land.sites, land.edges), request)
         plans = _shortlist(list(planner.plans(path)), list(routed.values())[-1:], request)
         return routed | {plan.name: planner.carried_out(plan) for plan in plans}
 
-    def _routed(
-        self, program: Program, survey: _Survey, path: list[int], request: Request
-    ) -> dict[str, PhysicalCircuit]:
-        """Have the routers work on the path, unless ladders must beat them."""
-        ladders, on_path, _ = survey.estimates
-        is_beaten = _DOUBT[request.effort] * ladders <= on_path and _is_foreseen(survey.reading, request)
-        if is_beaten:
-            return {}
+    def _routed(self, program: Program, path: list[int], request: Request) -> dict[str, PhysicalCircuit]:
+        """Have the routers work on the path."""
+        lowered = program._routable
         if not _is_line(request.device):
-            moved = {q for q, wire in enumerate(program._lowered.final_wires) if q != wire}
-            if request.restore_layout and not moved.issubset(survey.reading.row.qubits):
+            if len(_on_edges(lowered, request)) > len(path):
                 return {}
             request = attrs.evolve(request, only_edges=tuple(sorted((min(e), max(e)) for e in pairwise(path))))
-        return in_both_forms(self.routing.run(program._routable, request), program._routable, request)
+        return in_both_forms(self.routing.run(lowered, request), lowered, request)
 
     def _placed_chain(self, length: int, request: Request) -> list[int]:
         """Have the router place a chain, so that it minds error rates. Return [] if that takes SWAPs."""
@@ -102,24 +111,28 @@ class RouteOnPath:
 
 def in_both_forms(routed: PhysicalCircuit, lowered: Lowered, request: Request) -> dict[str, PhysicalCircuit]:
     """Return a routed circuit, and the same with SWAPs of two CX if it has layers along paths that gain by that."""
-    may_gain = routed.swaps and not one_qubit_sites(request.device) and structure_of(lowered.operations).has_layers
-    cheaper = may_gain and replayed(routed, request)
+    may_gain = routed.swaps and not one_qubit_sites(request.device)
+    cheaper = (
+        may_gain and structure_of(lowered.operations).partners >= _PARTNERS_FOR_SWAPS and replayed(routed, request)
+    )
     return {"as routed": routed, **({"with SWAPs of two CX": cheaper} if cheaper else {})}
 
 
-def _survey(program: Program, request: Request) -> _Survey | str:
-    """Return the estimates, or why there is no need of any."""
+def _obstacle(structure: Structure, request: Request) -> str:
+    """Return why no estimate is needed, if a quick look tells."""
     if request.pinned or one_qubit_sites(request.device):
         return "it needs a free choice of layout, and one-qubit gates on every qubit"
-    structure = structure_of(program.operations)
-    if not structure.has_layers or structure.others > structure.interactions:
+    if structure.partners < _PARTNERS_FOR_LADDERS or structure.others > structure.interactions:
         return "the circuit has too few layers of ZZ rotations that could gain"
-    if not crowding(structure, request.device):
-        return "no qubit has more partners than it can have neighbours"
-    reading = reading_of(program)
-    if reading is None:
-        return "an opaque gate, a conditional block or a fenced swap needs an edge"
-    return _Survey(reading, estimates(structure, reading.row, request))
+    if max(structure.degrees) <= _MOST_SPARSE_DEGREE:
+        return "each qubit has so few partners that routing on the whole device does better"
+    return ""
+
+
+def _on_edges(lowered: Lowered, request: Request) -> set[int]:
+    """Return the qubits that a router must put on the path. It gives an edge even to a gate that is the identity."""
+    moved = {q for q, wire in enumerate(lowered.final_wires) if q != wire and request.restore_layout}
+    return moved.union(*[op.qubits for op in lowered.operations if op.gate.is_unitary and len(op.qubits) > 1])
 
 
 def _shortlist(plans: list[Plan], rivals: list[PhysicalCircuit], request: Request) -> list[Plan]:
@@ -139,7 +152,7 @@ def _is_foreseen(reading: Reading, request: Request) -> bool:
     """The estimates are of CX. They predict depth only for a QFT, whose hubs can follow each other as waves."""
     if request.restore_layout or request.objective == "fidelity":
         return False
-    return request.objective != "depth" or 2 * reading.rounds > sum(map(len, reading.row.hubs))
+    return request.objective != "depth" or reading.is_sequential
 
 
 def _is_line(device: Device) -> bool:

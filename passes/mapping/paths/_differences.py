@@ -29,11 +29,14 @@ class Root(NamedTuple):
     steps: Sequence[int]
 
 
-def cheapest_roots(gaps: Sequence[int], swaps: Sequence[bool], width: int, depth_price: float) -> list[Root]:
+def cheapest_roots(
+    gaps: Sequence[int], swaps: Sequence[bool], width: int, depth_price: float, is_in: bool
+) -> list[Root]:
     """Return the root with the least CX plus priced depth, then the two at the ends, which are never in the way.
 
     Each event lies in a gap, numbered as the root's place is. Going in and out takes as long
     as the longer side of the root, so the middle is shallowest, but there it must step aside most often.
+    If the layer `is_in` from the start, the way in costs nothing.
     """
     ladder = [-(0 < gap < width) + depth_price * max(gap, width - gap) for gap in range(width + 1)]
     ahead, steps = ladder.copy(), []
@@ -43,12 +46,12 @@ def cheapest_roots(gaps: Sequence[int], swaps: Sequence[bool], width: int, depth
         left, right = ahead[gap - 1] - (gap == 1), ahead[gap + 1] - (gap == width - 1)
         ahead[gap] = min(left, right) + _STEP_CX + _STEP_DEPTH * depth_price
         steps.append(-1 if left < right else 1)
-    best = min(range(width + 1), key=lambda gap: ladder[gap] + ahead[gap])
+    best = min(range(width + 1), key=lambda gap: (0 if is_in else ladder[gap]) + ahead[gap])
     return [Root(start, steps[::-1]) for start in dict.fromkeys([best, 0, width])]
 
 
 class Encoded:
-    """The `gates` of a layer: the way in, its events, and the way out."""
+    """The `gates` of a layer: the way in, which takes `cx_in` CX, its events, and the way out."""
 
     def __init__(self, path: Sequence[int], events: Sequence[Event], root: Root) -> None:
         self._path, self._root = path, root.start
@@ -56,6 +59,7 @@ class Encoded:
         self.gates = GateList()
         for control, target in reversed(list(self._way_out())):
             self._cx(control, target)
+        self.cx_in = self.gates.cx
         for event, step in zip(events, root.steps, strict=True):
             self._run(event, step)
         for control, target in self._way_out():

@@ -1,22 +1,23 @@
-"""Estimate the CX of ladders, of the routers on a path, and of the routers on the whole device."""
+"""Estimate the CX of ladders, of the routers on a path, and of the routers on the whole device.
+
+The numbers here were fitted to QAOA on random graphs and bands and to banded QFTs, on a line, on heavy-hex and on a
+grid. The *fill* is the share of partners among the qubits that lie between a hub and its last partner in the best row.
+"""
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import NamedTuple
 
-from qir._ir.device import Device
 from qir._ir.routed import Request
-from qir.passes.mapping.paths._hubs import Row
+from qir.passes.mapping.paths._plans import Reading
 from qir.passes.mapping.paths._structure import Structure
 
-# These were fitted to QAOA on random graphs and to banded QFTs, on a line, on heavy-hex and on a grid.
-# Where a qubit has many more partners than neighbours, routing takes 2 CX for each pair, over this share.
-_SHARE_ON_A_RING, _SHARE_FOR_EACH_FURTHER_NEIGHBOUR = 0.27, 0.17
-# A SWAP network for a band must cross over and come back.
-_BAND_OVER_LADDERS = 1.5
-# On a path the routers skip some of a network's SWAPs: more, the fewer of the qubits passed are partners.
-_POWER_OF_THE_FILL = 0.25
+# On a path, as a multiple of what ladders take. Where gates commute, a SWAP makes up to two new pairs of neighbours.
+_OF_AN_EMPTY_LAYER, _FOR_ITS_FILL = 0.65, 0.25
+_OF_WAVES_IN_A_BAND = 1.9
+# On the whole device, in CX for each pair beyond its own two, and over the number of ways on from a site.
+_IN_A_LAYER, _IN_WAVES, _POWER_OF_THE_FILL = 0.65, 2.5, 0.5
+_IF_ALL_PAIRS_MEET = 0.9  # Whatever the device.
 
 
 class Estimates(NamedTuple):
@@ -27,21 +28,17 @@ class Estimates(NamedTuple):
     on_device: float
 
 
-def crowding(structure: Structure, device: Device) -> float:
-    """Return the share of the pairs that no layout can bring together, going by the degrees alone."""
-    most = max(Counter(site for edge in device.couplers for site in edge).values(), default=0)
-    return sum(max(degree - most, 0) for degree in structure.degrees) / sum(structure.degrees)
-
-
-def estimates(structure: Structure, row: Row, request: Request) -> Estimates:
-    device = request.device
-    gates, busy = structure.interactions + structure.others, len(row.qubits)
-    ladders = 2 * row.reach
-    layers = 2 * structure.interactions / sum(structure.degrees)
-    network = min(_BAND_OVER_LADDERS * ladders, max(ladders, layers * busy * (busy - 1)))
-    neighbours = 2 * len(device.couplers) / device.num_qubits
-    share = min(_SHARE_ON_A_RING + _SHARE_FOR_EACH_FURTHER_NEIGHBOUR * max(neighbours - 2, 0), 1)
-    routed = gates * (2 + (2 / share - 2) * crowding(structure, device)) - structure.others
-    if request.translation:  # The basis may hold an interaction as one gate.
-        routed -= structure.interactions
-    return Estimates(ladders, network * min(gates / row.reach, 1) ** _POWER_OF_THE_FILL, routed)
+def estimates(structure: Structure, reading: Reading, request: Request) -> Estimates:
+    row, device, ordered = reading.row, request.device, reading.sequential_share
+    gates, ladders = structure.interactions + structure.others, 2 * row.reach
+    fill = min(gates / row.reach, 1)
+    density = sum(structure.degrees) / (len(row.qubits) * (len(row.qubits) - 1))
+    in_waves = min(_OF_WAVES_IN_A_BAND, max(fill / density, 1))
+    on_path = ladders * (ordered * in_waves + (1 - ordered) * (_OF_AN_EMPTY_LAYER + _FOR_ITS_FILL * fill))
+    ways_on = max(2 * len(device.couplers) / device.num_qubits - 1, 1)
+    most = max(structure.degrees)
+    moving = (ordered * _IN_WAVES + (1 - ordered) * _IN_A_LAYER) / ways_on
+    moving = max(moving, _IF_ALL_PAIRS_MEET * density * max(1 - (ways_on + 1) / most, 0))
+    on_device = gates * (2 + moving) / fill ** (_POWER_OF_THE_FILL / ways_on) - structure.others
+    # Such a basis may hold an interaction as one gate.
+    return Estimates(ladders, on_path, on_device - structure.interactions * bool(request.translation))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
@@ -46,7 +47,7 @@ class GateList:
         order, depth = shortest_order(first, wires[used], axes[used], table[:, 4], rounds)
         return order.tolist(), depth
 
-    def in_order(self, order: list[int]) -> list[Operation]:
+    def in_order(self, order: Iterable[int]) -> list[Operation]:
         return [moved(self._gates[i], self._table[5 * i]) for i in order]
 
 

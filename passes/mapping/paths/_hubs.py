@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from qir._ir.walks import Neighbours, neighbour_lists
-from qir.passes.mapping.paths._rounds import Interaction
+from qir.passes.mapping.paths._rounds import Interaction, Rounds
 
 _FEWEST_RAYS = 3  # A lone pair has no centre, and a stray gate gives a qubit a second partner.
 
@@ -18,6 +18,7 @@ class Hub(NamedTuple):
 
     qubit: int
     interactions: list[Interaction]
+    step: int = 0  # Hubs of one step may go in any order.
 
     @property
     def partners(self) -> list[int]:
@@ -32,9 +33,9 @@ class Row(NamedTuple):
     reach: int
 
 
-def best_row(stretches: Sequence[Sequence[Sequence[Interaction]]]) -> Row:
+def best_row(stretches: Sequence[Rounds]) -> Row:
     """Try the order in time, that of the interaction graph and that of the numbers, for the rounds of each stretch."""
-    rounds = [each for stretch in stretches for each in stretch]
+    rounds = [each for stretch in stretches for each in stretch.rounds]
     pairs = {(each.a, each.b) for interactions in rounds for each in interactions}
     graph = neighbour_lists(sorted({q for pair in pairs for q in pair}), pairs)
     by_graph = _by_adjacency(graph, _by_adjacency(graph, min(graph, key=lambda q: len(graph[q])))[-1])
@@ -43,8 +44,36 @@ def best_row(stretches: Sequence[Sequence[Sequence[Interaction]]]) -> Row:
     for order in (by_graph, list(graph)):
         lean = sum((2 * place - len(order) + 1) * time[q] for place, q in enumerate(order))
         orders.append(order if lean >= 0 else order[::-1])
-    rows = (_row(list(order), stretches) for order in dict.fromkeys(map(tuple, orders)))
-    return min(rows, key=lambda row: row.reach)
+    early = [stretch.rounds for stretch in stretches]
+    best = min((_row(list(order), early) for order in dict.fromkeys(map(tuple, orders))), key=lambda row: row.reach)
+    if best.reach == sum(map(len, rounds)):
+        return best
+    late = _row(best.qubits, [stretch.as_late_as_can_be() for stretch in stretches])
+    return late if late.reach < best.reach and _count(late) <= _count(best) else best
+
+
+def _count(row: Row) -> int:
+    return sum(map(len, row.hubs))
+
+
+def first_large(hubs: Sequence[Hub]) -> int:
+    """Return the qubit at which the work begins in earnest, whatever stray gates come before."""
+    most = max(len(hub.interactions) for hub in hubs)
+    return next(hub.qubit for hub in hubs if 2 * len(hub.interactions) >= most)
+
+
+def staggered(hubs: Sequence[Hub], place: Mapping[int, int]) -> list[Hub]:
+    """Reorder each step's hubs into sweeps along the row, within which they do not overlap and so run at once."""
+    order = list[Hub]()
+    for _, members in groupby(hubs, key=lambda hub: hub.step):
+        sweeps: list[list[tuple[Hub, int, int]]] = []
+        for hub in members:
+            low, *_, high = sorted(place[q] for q in (hub.qubit, *hub.partners))
+            sweep = next((each for each in sweeps if each[-1][2] <= low or high <= each[-1][1]), [])
+            sweeps += [] if sweep else [sweep]
+            sweep.append((hub, low, high))
+        order += [hub for sweep in sweeps for hub, _, _ in sweep]
+    return order
 
 
 def _row(qubits: list[int], stretches: Sequence[Sequence[Sequence[Interaction]]]) -> Row:
@@ -56,7 +85,7 @@ def _row(qubits: list[int], stretches: Sequence[Sequence[Sequence[Interaction]]]
 def _hubs_in_turn(rounds: Sequence[Sequence[Interaction]], place: Mapping[int, int]) -> Iterator[Hub]:
     """A stray gate holds up some pairs of a hub by a round. So the largest hub waits for those, and goes last."""
     early = list[Interaction]()
-    for interactions, following in pairwise([*rounds, []]):
+    for level, (interactions, following) in enumerate(pairwise([*rounds, []])):
         taken = set(map(id, early))
         hubs = _hubs([each for each in interactions if id(each) not in taken], place)
         early = []
@@ -67,7 +96,7 @@ def _hubs_in_turn(rounds: Sequence[Sequence[Interaction]], place: Mapping[int, i
             early = [each for each in following if spell in each.spells and each.a + each.b - qubit not in met]
             if early:
                 hubs = [*(hub for hub in hubs if hub is not largest), Hub(qubit, largest.interactions + early)]
-        yield from hubs
+        yield from (hub._replace(step=2 * level + (bool(early) and hub is hubs[-1])) for hub in hubs)
 
 
 def _hubs(interactions: Sequence[Interaction], place: Mapping[int, int]) -> list[Hub]:

@@ -14,7 +14,7 @@ from itertools import pairwise
 
 from qir._ir.walks import Neighbours, depth_first, neighbour_lists
 from qir.passes.mapping.paths._gate_list import NO_AXIS, GateList, X, Z
-from qir.passes.mapping.paths._hubs import Hub
+from qir.passes.mapping.paths._hubs import Hub, first_large
 from qir.passes.mapping.paths._rounds import Interaction, Spell
 from qir.passes.mapping.paths._trees import Tree
 
@@ -25,7 +25,7 @@ def ladders(hubs: Sequence[Hub], site: dict[int, int], tree: Tree) -> GateList:
     """Return the gates that serve the hubs. Each qubit stays on its site."""
     qubit, gates = {at: q for q, at in site.items()}, GateList()
     graph = neighbour_lists(site, [(qubit[child], qubit[parent]) for child, parent in tree.parent.items()])
-    Ladders(hubs, graph, site, hubs[0].qubit, gates).serve_all(hubs)
+    Ladders(hubs, graph, site, first_large(hubs), gates).serve_all(hubs)
     return gates
 
 

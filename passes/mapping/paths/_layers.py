@@ -148,6 +148,11 @@ class _Cutter:
         return []
 
 
+def is_idle(op: Operation) -> bool:
+    """Tell whether an interaction is exactly the identity, as the far phases of a wide QFT are in many files."""
+    return op.params == (0,)
+
+
 def moved(op: Operation, site: int) -> Operation:
     """Return a one-qubit gate on another site."""
     return op if op.qubits[0] == site else Operation(op.gate, (site,), op.params, (), op.location)

@@ -22,8 +22,8 @@ from qir.passes.mapping.paths._gate_list import GateList
 from qir.passes.mapping.paths._hubs import Hub, Row, best_row
 from qir.passes.mapping.paths._ladders import ladders
 from qir.passes.mapping.paths._rounds import Rounds
-from qir.passes.mapping.paths._trees import grown, straight_path, with_side_steps
-from qir.passes.mapping.paths._waves import waves
+from qir.passes.mapping.paths._trees import grown, row_of_sites, straight_path
+from qir.passes.mapping.paths._waves import along_a_row
 
 # It returns the gates of one stretch, and updates the site of each qubit that it moves.
 _Method = Callable[[Sequence[Hub], dict[int, int]], GateList]
@@ -37,8 +37,14 @@ class Reading(NamedTuple):
     row: Row
 
     @property
-    def rounds(self) -> int:
-        return sum(len(part.rounds) for part in self.parts if isinstance(part, Rounds))
+    def sequential_share(self) -> float:
+        """Near 1 if the hubs must go one after another, as in a QFT, and near 0 if they commute."""
+        rounds = sum(len(part.rounds) - 1 for part in self.parts if isinstance(part, Rounds) and part.rounds)
+        return min(rounds / sum(map(len, self.row.hubs)), 1)
+
+    @property
+    def is_sequential(self) -> bool:
+        return self.sequential_share > 1 / 2
 
 
 class Plan(NamedTuple):
@@ -63,8 +69,10 @@ def reading_of(program: Program) -> Reading | None:
             return None
         else:
             parts.append(_with_origins(operations, stretch.indices))
-    stretches = [part.rounds for part in parts if isinstance(part, Rounds)]
-    return Reading(parts, _with_origins(operations, program._closing), best_row(stretches)) if any(stretches) else None
+    stretches = [part for part in parts if isinstance(part, Rounds)]
+    if not any(stretch.rounds for stretch in stretches):
+        return None
+    return Reading(parts, _with_origins(operations, program._closing), best_row(stretches))
 
 
 def _with_origins(operations: Sequence[Operation], indices: Sequence[int]) -> list[Operation]:
@@ -83,8 +91,11 @@ class Planner:
     def plans(self, path: Sequence[int]) -> Iterator[Plan]:
         """Ladders take the fewest CX along the path. On a comb or a ball they take a few more, and are far shorter."""
         neighbours, size = self._rules.neighbours, len(self._reading.row.qubits)
-        if sites := with_side_steps(path, neighbours, size):
-            yield self._plan("waves", sites, partial(waves, sites=sites, path=path))
+        if sites := row_of_sites(path, neighbours, size):
+            yield self._plan("waves", sites, partial(along_a_row, sites=sites, path=path, in_waves=True))
+            if not self._reading.is_sequential:
+                method = partial(along_a_row, sites=sites, path=path, in_waves=False)
+                yield self._plan("staggered ladders", sites, method)
         spines = {
             "path": path,
             "comb": straight_path(neighbours, (size + 2) // 3),

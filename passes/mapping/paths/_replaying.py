@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from qir._algebra.linear import linear_sum
@@ -26,11 +27,14 @@ def replayed(routed: PhysicalCircuit, request: Request) -> PhysicalCircuit | Non
     if _paths({op.qubits for op in on_edges if op.gate is SWAP or op.name in INTERACTIONS}) is None:
         return None
     plain, events, phases = layers_of(routed.operations)
+    starts_in_zero = request.experiment.starts_in_zero
     operations, has_gained = list[Operation](), False
+    first = min(events, default=0)
+    in_plus = _in_plus(op for layer in range(first + 1) for op in plain[layer]) if starts_in_zero else set()
     for layer in sorted({*plain, *events}):
         operations += plain[layer]
         for path, own in _by_path(events[layer]):
-            encoded = _encoded(path, own, request)
+            encoded = _encoded(path, own, request, layer == first and in_plus.issuperset(path))
             operations += encoded or _with_swaps(own)
             has_gained |= encoded is not None
     if not has_gained:
@@ -42,6 +46,15 @@ def replayed(routed: PhysicalCircuit, request: Request) -> PhysicalCircuit | Non
         global_phase=linear_sum([routed.global_phase, *phases]),
         swaps=sum(map(is_added_swap, flattened(operations))),
     )
+
+
+def _in_plus(opening: Iterable[Operation]) -> set[int]:
+    """Return the sites on which these operations come to one Hadamard gate."""
+    names = defaultdict[int, list[str]](list)
+    for op in opening:
+        for site in op.qubits:
+            names[site].append(op.name)
+    return {site for site, own in names.items() if own == ["h"]}
 
 
 def _paths(edges: Iterable[Sequence[int]]) -> list[list[int]] | None:
@@ -62,21 +75,23 @@ def _by_path(events: Sequence[Event]) -> Iterator[tuple[list[int], list[Event]]]
     return zip(paths, groups, strict=True)
 
 
-def _encoded(path: list[int], events: list[Event], request: Request) -> list[Operation] | None:
+def _encoded(path: list[int], events: list[Event], request: Request, is_in: bool) -> list[Operation] | None:
+    """Qubits that all start in |+> are their own parities, so a later pass removes the way in if the layer `is_in`."""
     swaps = [event.swaps for event in events]
     with_swaps = sum(swaps) + 2 * len(events)
-    if with_swaps <= 2 * (len(path) - 2) + sum(swaps):  # The ladders alone would take back all that is saved.
+    if with_swaps <= (2 - is_in) * (len(path) - 2) + sum(swaps):  # The ladders alone would take back all that is saved.
         return None
     position = {site: i for i, site in enumerate(path)}
     gaps = [max(position[e.sites[0]], position[e.sites[1]]) for e in events]
     price = _DEPTH_PRICE_WHEN_IT_MATTERS.get(request.objective, _DEPTH_PRICE)
     # With turns, the work may travel as a wave, and the ladders hide behind it if the root is at the right end.
     has_turns = any(event.turn or event.first_turns for event in events)
-    roots = cheapest_roots(gaps, swaps, len(path), price)[: None if has_turns else 1]
-    forms = [Encoded(path, events, root).gates for root in roots]
-    results = [(form, *form.scheduled(0 if request.effort == "fast" else 1)) for form in forms]
-    form, order, _ = min(results, key=lambda result: result[0].cx + price * result[2])
-    return form.in_order(order) if form.cx < with_swaps else None
+    roots = cheapest_roots(gaps, swaps, len(path), price, is_in)[: None if has_turns else 1]
+    forms = [Encoded(path, events, root) for root in roots]
+    rounds = 0 if request.effort == "fast" else 1
+    results = [(form.gates.cx - is_in * form.cx_in, form.gates, *form.gates.scheduled(rounds)) for form in forms]
+    cx, gates, order, _ = min(results, key=lambda result: result[0] + price * result[3])
+    return gates.in_order(order) if cx < with_swaps else None
 
 
 def _with_swaps(events: Iterable[Event]) -> Iterator[Operation]:

@@ -10,7 +10,7 @@ import attrs
 from qir._ir.angles import Angle
 from qir._ir.circuit import Operation, definition
 from qir._ir.library import BY_NAME
-from qir.passes.mapping.paths._layers import INTERACTIONS, moved, on_the_parity
+from qir.passes.mapping.paths._layers import INTERACTIONS, is_idle, moved, on_the_parity
 from qir.passes.mapping.paths._turns import DIAGONAL, about_x, cancel_plainly
 
 
@@ -25,6 +25,7 @@ class Spell:
     waiting: list[Operation] = attrs.Factory(list)
     has_turn: bool = False
     turn: list[Operation] = attrs.Factory(list)
+    following: Spell | None = None
 
     @property
     def turns_about_x(self) -> bool:
@@ -59,8 +60,18 @@ class Rounds:
                 spell.has_turn |= op.name not in DIAGONAL
             else:
                 self.before.append(op)
-        self.busy = list(self._spells)
         self.after = [op for spell in self._spells.values() for op in spell.waiting]
+
+    def as_late_as_can_be(self) -> list[list[Interaction]]:
+        """Return the rounds with each interaction in the latest one. A gate in front then holds up a whole layer."""
+        late: list[list[Interaction]] = [[] for _ in self.rounds]
+        earliest = dict[Spell | None, int]({None: len(late)})
+        for interactions in reversed(self.rounds):
+            for each in interactions:
+                level = min(earliest[spell.following] for spell in each.spells) - 1
+                late[level].append(each)
+                earliest.update((spell, min(earliest.get(spell, level), level)) for spell in each.spells)
+        return late
 
     def _interact(self, op: Operation) -> None:
         spells = first, second = self._spell(op.qubits[0]), self._spell(op.qubits[1])
@@ -78,7 +89,7 @@ class Rounds:
         spell = self._spells.get(qubit) or self._spells.setdefault(qubit, Spell(qubit))
         if not spell.has_turn:
             return spell
-        self._spells[qubit] = following = Spell(qubit, False, spell.last_round + 1)
+        self._spells[qubit] = spell.following = following = Spell(qubit, False, spell.last_round + 1)
         split = about_x(spell.waiting)
         if split is None:
             spell.turn = spell.waiting
@@ -97,7 +108,8 @@ def _with_interactions(operations: Iterable[Operation]) -> Iterator[Operation]:
     """Yield the gates as interactions and gates on one qubit."""
     for op in operations:
         if op.gate.is_standard and (len(op.qubits) == 1 or op.name in INTERACTIONS):
-            yield op
+            if len(op.qubits) == 1 or not is_idle(op):
+                yield op
         elif op.gate is BY_NAME.cx:
             turn = Operation(BY_NAME.h, op.qubits[1:], location=op.location)
             yield from (turn, Operation(BY_NAME.cz, op.qubits, location=op.location), turn)

@@ -7,10 +7,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from qir._ir.circuit import Operation
-from qir.passes.mapping.paths._layers import INTERACTIONS
+from qir.passes.mapping.paths._layers import INTERACTIONS, is_idle
 from qir.passes.mapping.paths._turns import DIAGONAL
-
-_FEWEST_PARTNERS = 2.0  # With fewer in a layer, going in and out costs more than the interactions did.
 
 
 class Structure(NamedTuple):
@@ -22,8 +20,9 @@ class Structure(NamedTuple):
     degrees: list[int]  # for each qubit that has interactions, how many others it meets in them
 
     @property
-    def has_layers(self) -> bool:
-        return 0 < _FEWEST_PARTNERS * self.visits <= 2 * self.interactions
+    def partners(self) -> float:
+        """The interactions of one qubit in one layer."""
+        return 2 * self.interactions / max(self.visits, 1)
 
 
 def structure_of(operations: Iterable[Operation]) -> Structure:
@@ -31,8 +30,9 @@ def structure_of(operations: Iterable[Operation]) -> Structure:
     for op in operations:
         gate = op.gate
         if gate.is_standard and gate.name in INTERACTIONS:
-            pairs.append(op.qubits)
-            in_a_layer.update(op.qubits)
+            if not is_idle(op):
+                pairs.append(op.qubits)
+                in_a_layer.update(op.qubits)
         elif not (gate.is_standard and gate.name in DIAGONAL):
             visits += len(in_a_layer)
             in_a_layer.difference_update(op.qubits)

@@ -47,7 +47,7 @@ def long_path(neighbours: Neighbours, length: int, seed: int) -> list[int]:
     return best[:length]
 
 
-def with_side_steps(path: Sequence[int], neighbours: Neighbours, size: int) -> list[int] | None:
+def row_of_sites(path: Sequence[int], neighbours: Neighbours, size: int) -> list[int] | None:
     """Return a row of so many sites: those of the path, some followed by a neighbour. None if there are too few.
 
     The side steps lie near the end of the row, which the fewest waves reach.

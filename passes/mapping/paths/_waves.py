@@ -12,21 +12,28 @@ from itertools import pairwise
 
 from qir._ir.walks import depth_first, neighbour_lists
 from qir.passes.mapping.paths._gate_list import GateList
-from qir.passes.mapping.paths._hubs import Hub
+from qir.passes.mapping.paths._hubs import Hub, first_large, staggered
 from qir.passes.mapping.paths._ladders import ABOVE, Ladders
 from qir.passes.mapping.paths._rounds import Interaction
 from qir.passes.mapping.paths._side_steps import OnSideSteps
 
 
-def waves(hubs: Sequence[Hub], site: dict[int, int], sites: Sequence[int], path: Sequence[int]) -> GateList:
-    """Return the gates that serve the hubs, on a row of `sites` with some beside the `path`. Update `site`."""
+def along_a_row(
+    hubs: Sequence[Hub], site: dict[int, int], sites: Sequence[int], path: Sequence[int], in_waves: bool
+) -> GateList:
+    """Return waves or else staggered ladders, on a row of `sites` with some beside the `path`. Update `site`."""
     place_of = {at: place for place, at in enumerate(sites)}
     place = {q: place_of[at] for q, at in site.items()}
-    row, gates = sorted(place, key=place.__getitem__), OnSideSteps(sites, path)
-    # The way in ends at the root, so the first wave can follow it if the root is at the far end.
-    busy = {q for hub in hubs for q in (hub.qubit, *hub.partners)}
-    root = max(busy, key=lambda q: abs(place[q] - place[hubs[0].qubit]))
-    _Waves(hubs, neighbour_lists(row, pairwise(row)), place, root, gates).serve_all(hubs)
+    row, gates, first = sorted(place, key=place.__getitem__), OnSideSteps(sites, path), first_large(hubs)
+    line = neighbour_lists(row, pairwise(row))
+    busy = sorted({q for hub in hubs for q in (hub.qubit, *hub.partners)}, key=place.__getitem__)
+    if in_waves:
+        # The way in ends at the root, so the first wave can follow it if the root is at the far end.
+        root = max(busy, key=lambda q: abs(place[q] - place[first]))
+        _Waves(hubs, line, place, root, gates).serve_all(hubs)
+    else:
+        root = min(busy[0], busy[-1], key=lambda q: abs(place[q] - place[first]))
+        Ladders(hubs, line, place, root, gates).serve_all(staggered(hubs, place))
     gates.straighten()
     site.update((q, sites[at]) for q, at in place.items())
     return gates
