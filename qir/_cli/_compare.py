@@ -70,7 +70,7 @@ def compare_file(
         files = circuit_files(paths, bool(evolution))
         sources, circuits, unread = _read(files, evolution, u_phase)
         raise_shared_error([] if circuits else unread)
-        write = destination(output, sources, *devices)
+        write = destination(output, sources, *devices, observables=choices["observables"])
         rows = comparison(circuits, devices, names or None, progress, choices)
     raise_shared_error(rows := rows + unread)
     circuit = [] if files == paths[:1] else ["circuit"]

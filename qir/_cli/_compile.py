@@ -24,7 +24,6 @@ from qir._cli._flags import (
 from qir._cli._terminal import note, working
 from qir._cli._trotter import circuit_of, with_evolution
 from qir._cli._verify import VerifyFlag, on_trust
-from qir._ir.experiment import caveat
 
 _FORMAT_HELP = "text, json, qasm2, qasm3, braket, svg, html or a plugin's. By default, the output's suffix decides."
 
@@ -58,31 +57,34 @@ def compile_file(
       cat circuit.qasm | qir compile - --device grid:4x5 --format json
     """
     from qir._ir.schedule import parameter_values
+    from qir.backends._summary import remarks
 
     given = _values.bindings(bind or ())
     with working() as progress:
         format = _format(format, output)
         chip, source = qir.device(device), read_circuit(file, u_phase)
-        write = destination(output, [source], device)
+        write = destination(output, [source], device, observables=choices["observables"])
         circuit = circuit_of(source, evolution)
         values = parameter_values(circuit.parameters, given, {})
         schedule = qir.compile(circuit, chip, strategy=strategy, progress=progress, verify=False, **choices)
-        verdict = _verdict(circuit, schedule, choices) if verify else ""
-        result = qir.emit(schedule.bind(values) if values else schedule, format)
+        bound = schedule.bind(values) if values else schedule
+        verdict = [_verdict(circuit, schedule, bound, choices)] if verify else []
+        result = qir.emit(bound, format)
     write(result)
     if explain:
         note(str(schedule.explanation))
     if output not in (None, "-"):
-        note(f"{output}: SWAPs {schedule.swaps}, CX {schedule.cx_count}, depth {schedule.depth}")
-    for remark in filter(None, (caveat(schedule.keep, schedule.error_bound), verdict)):
+        t_count = f", T {bound.t_count}" if {"t", "tdg"}.intersection(bound.basis) else ""
+        note(f"{output}: SWAPs {bound.swaps}, CX {bound.cx_count}{t_count}, depth {bound.depth}")
+    for remark in (*remarks(bound), *verdict):
         note(remark)
 
 
-def _verdict(circuit: qir.Circuit, schedule: qir.Schedule, choices: dict[str, Any]) -> str:
+def _verdict(circuit: qir.Circuit, schedule: qir.Schedule, bound: qir.Schedule, choices: dict[str, Any]) -> str:
     from qir._pipeline.verify import unproved
 
     try:
-        doubt = unproved(circuit, schedule, choices)
+        doubt = unproved(circuit, schedule, bound, choices)
     except qir.VerificationError as error:
         note(f"invalid: {error}\nhelp: nothing was written; this is a bug in qir or in a plugin")
         raise Exit(Status.INVALID_SCHEDULE) from None

@@ -27,10 +27,11 @@ from qir._ir.job import Progress
 from qir._ir.schedule import parameter_values
 from qir._last_acts import finally_even_if_cut_short
 from qir._many.agenda import SUMMARY, plan
-from qir._many.choices import check, reusable, strategy_name
+from qir._many.choices import as_plain_data, check, reusable, strategy_name, with_observables_read
 from qir._many.journal import Journal, fingerprint
 from qir._many.summary import FIGURES, Summary, as_csv, described, figures
 from qir._pipeline.compile import compile
+from qir._pipeline.experiment import observable_files
 from qir._pipeline.verify import unproved
 from qir._registry import registry
 from qir._source import Source, evolution_of, load_source, read_source
@@ -99,10 +100,12 @@ def compile_many(
     resume = flag("resume", resume)
     suffix = registry().find("backend", format).suffix or ".txt"
     check(settings.device, settings.choices)
+    inputs = [*_inputs.device_files(device), *observable_files(settings.choices["observables"])]
+    settings = attrs.evolve(settings, choices=with_observables_read(settings.choices))
     if not isinstance(output, str | os.PathLike) or not os.fspath(output):
         raise QirError(f"the output must be a folder's path, not {output!r}")
     outputs = plan(sources, Path(output), suffix, bool(evolution))
-    _prepare(Path(output), outputs, _inputs.device_files(device))
+    _prepare(Path(output), outputs, inputs)
     batch = _Batch(settings, Path(output), outputs, progress)
     with (
         finally_even_if_cut_short(lambda: write_whole(Path(output, SUMMARY), as_csv(batch.rows.values(), _COLUMNS))),
@@ -113,8 +116,8 @@ def compile_many(
     return list(batch.rows.values())
 
 
-def _prepare(folder: Path, outputs: Mapping[str, str], device_files: list[str]) -> None:
-    inputs = [*outputs, *device_files]
+def _prepare(folder: Path, outputs: Mapping[str, str], other_inputs: list[str]) -> None:
+    inputs = [*outputs, *other_inputs]
     for name in filter(os.path.isfile, outputs):
         with suppress(QirError):
             inputs += read_source(name).paths
@@ -132,12 +135,13 @@ def _run(task: _Task) -> _Outcome:
         circuit = evolution_of(source, settings.evolution) if is_hamiltonian(source.text) else load_source(source)
         values = parameter_values(circuit.parameters, settings.bind, {})
         schedule = compile(circuit, settings.device, **{**settings.choices, "verify": False})
-        doubt = unproved(circuit, schedule, settings.choices) if settings.choices["verify"] else None
-        content = encoded(emit(schedule.bind(values) if values else schedule, settings.format))
+        bound = schedule.bind(values) if values else schedule
+        doubt = unproved(circuit, schedule, bound, settings.choices) if settings.choices["verify"] else None
+        content = encoded(emit(bound, settings.format))
     except PLUGIN_FAULTS as error:
         return _failed(task, error)
     seconds = time.perf_counter() - began
-    row = dataclasses.replace(task.row, **figures(schedule), strategy=schedule.strategy, unproved=doubt)
+    row = dataclasses.replace(task.row, **figures(bound), strategy=schedule.strategy, unproved=doubt)
     return dataclasses.replace(row, seconds=seconds), content
 
 
@@ -171,7 +175,7 @@ class _Batch:
             settings.bind,
             settings.evolution,
             settings.u_phase,
-            settings.choices,
+            as_plain_data(settings.choices),
         )
         self._report()
         for name, output in self._outputs.items():

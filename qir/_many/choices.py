@@ -9,7 +9,9 @@ from qir._ir.circuit import Circuit
 from qir._ir.device import Device
 from qir._ir.errors import unknown
 from qir._pipeline.compile import compile, run_pipeline
+from qir._pipeline.experiment import listed_observables
 from qir._registry import registry
+from qir.grammar.hamiltonians._read import read_hamiltonian
 
 _ABOUT_THE_CIRCUIT = ("initial_layout", "latency", "passes")
 
@@ -30,6 +32,17 @@ def check(device: Device, choices: Mapping[str, Any]) -> None:
     for step in choices["passes"]:
         if isinstance(step, str):
             registry().find("pass", step)
+
+
+def with_observables_read(choices: Mapping[str, Any]) -> dict[str, Any]:
+    """Read the observables once, so that no worker needs their files."""
+    return {**choices, "observables": list(map(read_hamiltonian, listed_observables(choices["observables"])))}
+
+
+def as_plain_data(choices: Mapping[str, Any]) -> dict[str, Any]:
+    """Return choices whose observables have been read, with the terms of those in their place."""
+    terms = [[(x.letters, x.qubits, x.coefficient) for x in read.terms] for read in choices["observables"]]
+    return {**choices, "observables": terms}
 
 
 def strategy_name(choices: Mapping[str, Any]) -> str:

@@ -67,10 +67,13 @@ def verify_as_compiled(circuit: Any, schedule: Schedule, choices: Mapping[str, A
     verify(circuit, schedule, **{name: choices[name] for name in _REPEATED if name in choices})
 
 
-def unproved(circuit: Any, schedule: Schedule, choices: Mapping[str, Any]) -> str | None:
-    """Do `verify_as_compiled`, but raise only for a schedule that is shown wrong. Else say why it is not proved."""
+def unproved(circuit: Any, schedule: Schedule, bound: Schedule, choices: Mapping[str, Any]) -> str | None:
+    """Do `verify_as_compiled`, but raise only for a schedule that is shown wrong. Else say why it is not proved.
+
+    `bound` is the schedule with values for its parameters. That is proved if it has recorded them.
+    """
     try:
-        verify_as_compiled(circuit, schedule, choices)
+        verify_as_compiled(circuit, bound if any(step.values for step in bound._history) else schedule, choices)
     except VerificationError as error:
         if error.rule != UNPROVED:
             raise

@@ -131,10 +131,7 @@ def check_step(step: Step, before: Snapshot, after: Snapshot, rounding: Rounding
         before = with_spares_in_zero(before) if physical.SPARES_IN_ZERO in step.options else before
         check_rewriting(_reordered(before, step, rounding) if step.order else before, after, rounding)
     elif step.proof == physical.TRANSLATION:
-        from qir._verify._translation import check_translation  # It loads Numba.
-
-        _check_same_layouts(before, after)
-        check_translation(before, after, rounding)
+        _check_translation(before, after, rounding, may_merge=True)
     elif step.proof == physical.BINDING:
         _check_same_layouts(before, after)
         check_binding(before, after, step.values, rounding)
@@ -150,11 +147,18 @@ def check_step(step: Step, before: Snapshot, after: Snapshot, rounding: Rounding
         except VerificationError as error:
             rounding.total = so_far
             try:
-                check_step(Step(step.name, physical.TRANSLATION), before, after, rounding)
+                _check_translation(before, after, rounding, may_merge=error.rule == UNPROVED)
             except VerificationError:
                 raise error from None
     elif step.proof != physical.UNPROVED:
         raise broken(UNPROVED, f"the step {step.name} names no known proof")
+
+
+def _check_translation(before: Snapshot, after: Snapshot, rounding: Rounding, may_merge: bool) -> None:
+    from qir._verify._translation import check_translation  # It loads Numba.
+
+    _check_same_layouts(before, after)
+    check_translation(before, after, rounding, may_merge)
 
 
 def _in_fixed_order(circuit: Snapshot) -> Snapshot:

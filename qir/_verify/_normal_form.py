@@ -15,15 +15,18 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+import attrs
+
 from qir._ir.angles import Angle, Symbolic
 from qir._ir.circuit import Operation, definition
 from qir._verify._gauss_sum import CX, CliffordGate, H, S, eighths_of_a_turn
 from qir._verify._phases import Phases
 from qir._verify._rounding import Rounding
-from qir._verify._turns import ERROR_OF_A_QUARTER, OF_A_FLOAT, Turn, turn_of
+from qir._verify._turns import ERROR_OF_A_QUARTER, OF_A_FLOAT, Turn, reduced, turn_of
 
 Signed = tuple[int, int, int]  # (x, z, k) stands for i^k · X^x · Z^z.
 
+_HUGE = 1e5
 _LABEL_BITS = 128
 _LABELS = random.Random()  # Not seeded, so that no schedule can be made to fit them.
 _QUARTER = math.pi / 2
@@ -47,6 +50,10 @@ class Rotation(NamedTuple):
 
 def times(a: Signed, b: Signed) -> Signed:
     return a[0] ^ b[0], a[1] ^ b[1], (a[2] + b[2] + 2 * (a[1] & b[0]).bit_count()) % 4
+
+
+def _without_periods(angle: Angle) -> Angle:
+    return angle if isinstance(angle, Symbolic) or abs(angle) < _HUGE else reduced(angle)
 
 
 class NormalForm:
@@ -92,7 +99,8 @@ class NormalForm:
         elif gate.kind == "gphase":
             self.phases.add(op.params[0], sign)
         else:
-            if len(op.params) > 1:  # Its definition adds angles as floats.
+            if len(op.params) > 1 or name in ("gpi", "gpi2"):  # Its definition adds angles as floats.
+                op = attrs.evolve(op, params=tuple(map(_without_periods, op.params))) if name else op
                 sizes = [abs(angle) for angle in op.params if not isinstance(angle, Symbolic)]
                 self.rounding.add(OF_A_FLOAT * sum(sizes), op.location)
             for part in definition(op)[::sign]:
@@ -103,7 +111,8 @@ class NormalForm:
         if not isinstance(angle, Symbolic) and (count := _QUARTERS.get(angle)) is not None:
             self._quarter_turns(letters, slots, sign * count, abs(count) * ERROR_OF_A_QUARTER, op)
         else:
-            self.join(letters, slots, turn_of(angle) if sign > 0 else turn_of(angle).undone(), op)
+            turn = turn_of(_without_periods(angle))
+            self.join(letters, slots, turn if sign > 0 else turn.undone(), op)
 
     def join(self, letters: str, slots: Sequence[int], turn: Turn, op: Operation) -> None:
         product, mark = (0, 0, letters.count("y")), 0

@@ -28,21 +28,34 @@ _LEAST_SLACK_OF_THE_PHASE, _SLACK_PER_GATE = 1e-10, 5e-14
 _Phases = tuple[Angle, Angle]
 
 
-def check_translation(before: Snapshot, after: Snapshot, rounding: Rounding | None = None) -> None:
-    """Raise VerificationError unless the two are the same operator, phase included, whatever the parameters are."""
-    _check(before.operations, after.operations, (before.global_phase, after.global_phase), rounding or Rounding())
+def check_translation(
+    before: Snapshot, after: Snapshot, rounding: Rounding | None = None, may_merge: bool = True
+) -> None:
+    """Raise VerificationError unless the two are the same operator, phase included, whatever the parameters are.
+
+    If it `may_merge`, a rotation too faint to see gets the benefit of the doubt where it could have joined another.
+    """
+    _check(
+        before.operations,
+        after.operations,
+        (before.global_phase, after.global_phase),
+        rounding or Rounding(),
+        may_merge,
+    )
 
 
-def _check(before: Sequence[Operation], after: Sequence[Operation], phases: _Phases | None, rounding: Rounding) -> None:
+def _check(
+    before: Sequence[Operation], after: Sequence[Operation], phases: _Phases | None, rounding: Rounding, may_merge: bool
+) -> None:
     pair = _Pair(before, after, phases)
     for ours, theirs in pair.fences:
         if ours.control and theirs.control:  # No later gate can show the phase of a branch.
-            _check(ours.control.body, theirs.control.body, None, rounding)
-            _check(ours.control.otherwise, theirs.control.otherwise, None, rounding)
+            _check(ours.control.body, theirs.control.body, None, rounding, may_merge)
+            _check(ours.control.otherwise, theirs.control.otherwise, None, rounding, may_merge)
     products = [pair.product_at(point) for point in pair.points()]
     if pair.may_have_faint_angles():
         worst = np.min([found.worst for found in products], axis=0)
-        check_none_is_missing(before, after, dict(zip(pair.qubits.tolist(), worst.tolist(), strict=True)))
+        check_none_is_missing(before, after, dict(zip(pair.qubits.tolist(), worst.tolist(), strict=True)), may_merge)
     rounding.add(max(found.misses for found in products))
 
 

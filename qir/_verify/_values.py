@@ -15,7 +15,8 @@ import numpy as np
 from qir._ir.angles import Angle, Formula, Symbolic, substitute, symbols
 from qir._ir.circuit import Operation
 from qir._ir.errors import NOWHERE, QirError
-from qir._verify._failure import MEANING, VerificationError, broken, logical
+from qir._verify._failure import MEANING, UNPROVED, VerificationError, broken, logical
+from qir._verify._turns import turn_of
 
 _TOLERANCE = 1e-12
 _ATTEMPTS = 40
@@ -62,14 +63,16 @@ class Angles:
         """Find values that give every angle seen."""
         for system in _independent_systems(list(self._equations.values())):
             if worst := _unmet(system):
-                raise _no_values(worst)
+                # The search can miss the values only where a formula is not linear.
+                atoms = (atom for equation in system for atom in turn_of(equation.formula).free)
+                raise _no_values(worst, UNPROVED if any(isinstance(atom, Formula) for atom in atoms) else MEANING)
 
 
-def _no_values(equation: _Equation) -> VerificationError:
+def _no_values(equation: _Equation, rule: str) -> VerificationError:
     op = equation.operation
     subject = f"an angle of {logical(op)}" if op else "the global phase"
     message = f"{subject} is bound to {equation.value!r}, but no value of {', '.join(equation.names)} was found"
-    return broken(MEANING, f"{message} that gives both this and the other angles", op.location if op else NOWHERE)
+    return broken(rule, f"{message} that gives both this and the other angles", op.location if op else NOWHERE)
 
 
 def _independent_systems(equations: list[_Equation]) -> Iterator[list[_Equation]]:

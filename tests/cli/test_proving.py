@@ -69,3 +69,23 @@ def test_a_result_that_is_only_unproved_is_written_with_a_warning(folder, no_pro
 def test_in_python_a_batch_is_proved_on_request(wrong_phase):
     (plain,), (proved,) = (qir.compile_many("triangle.gates", "line:3", "out", verify=x) for x in (False, True))
     assert plain.error is None and "global phase differs" in proved.error
+
+
+def test_a_batch_notices_a_changed_observable_and_reuses_an_unchanged_one(folder):
+    def run(text):
+        (folder / "energy.txt").write_text(text)
+        return call(*BATCH, "--observable", "energy.txt")[2]
+
+    assert "1 compiled" in run("0.5 Z0 Z1")
+    assert "1 reused" in run("0.5 Z0 Z1")
+    assert "1 compiled" in run("0.6 Z0 Z1")
+
+
+@pytest.mark.parametrize("command", ["compile", "compare", "inspect", "batch"])
+def test_no_output_overwrites_an_observable(folder, command):
+    (folder / "out").mkdir()
+    (energy := folder / "out/triangle.txt").write_text("0.5 Z0 Z1")
+    output = "out" if command == "batch" else str(energy)
+    code, _, errors = call(command, *COMPILE[1:4], "--observable", str(energy), "-f", "text", "-o", output)
+    assert code == 1 and "input" in errors
+    assert energy.read_text() == "0.5 Z0 Z1"

@@ -1,5 +1,7 @@
 """Connectivity, exclusive activation, and dependencies in time."""
 
+import logging
+
 import attrs
 import pytest
 from verify.forgery import altered, assert_breaks, compiled, shifted
@@ -99,9 +101,11 @@ def lists_only(*names):
         (["cz", "sx"], None),  # These are a calibration, and cannot be all its gates.
     ],
 )
-def test_a_device_that_the_caller_names_must_list_the_gates(listed, complaint):
+def test_a_device_that_the_caller_names_must_list_the_gates(listed, complaint, caplog, monkeypatch):
+    monkeypatch.setattr(logging.getLogger("qir"), "propagate", True)
     circuit, device = qir.loads("qubit a, b; h a; cx a, b"), lists_only(*listed)
     schedule = qir.compile(circuit, device, basis="cz,rz,sx,x", effort="fast")
+    assert ("the device lists no" in caplog.text) == bool(complaint)
     qir.verify(circuit, schedule)
     qir.verify(circuit, qir.compile(circuit, device, effort="fast"), device)
     if complaint:

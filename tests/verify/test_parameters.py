@@ -44,7 +44,9 @@ def test_bound_angles_that_no_values_explain_are_caught(last):
     circuit, schedule = compiled(f"qubit a; param s, t; rx(s) a; ry(t) a; rz({last}) a")
     bound = schedule.bind(s=0.4, t=0.7)
     forged = altered(bound, "rz", params=(bound.operations[-1].operation.params[0] + 1e-9,))
-    assert_breaks("meaning", "has become|no value of", circuit, forged)
+    with pytest.raises(qir.VerificationError, match=r"has become|no value of") as caught:
+        qir.verify(circuit, forged)
+    assert caught.value.rule == ("unproved" if "sin" in last else "meaning")
 
 
 @pytest.mark.parametrize("angle", [0.4, Symbol("t"), Symbol("s") * 1.0])

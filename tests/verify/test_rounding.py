@@ -40,6 +40,9 @@ RIGHT = {
     "a long sum": (lambda: qir.loads("qubit a, b; for i in 0..300 { rz(0.008) a; cx a, b }"), {"basis": BASIS}),
     "gates near special angles": (lambda: qir.loads(NEAR_SPECIAL), {"basis": "cx,p,sx", "effort": "default"}),
     "steps near special angles": (lambda: qir.evolution(STEP, time=-2.0, steps=4, order=2, keep_order=True), {}),
+    "a huge phase": (lambda: qir.loads("qubit a, b; u3(0.3, 0.2, 1e15) a; cp(0.1) a, b"), {"synthesiser": "auto"}),
+    "a huge angle in a sum": (lambda: qir.loads("qubit a, b; cu3(0.3, 1e15, 0.1) a, b"), {"synthesiser": "auto"}),
+    "a faint ZZ that becomes a Z": (lambda: qir.loads("qubit a, b; cx a, b; rzz(1e-13) b, a"), {"basis": "cx,u3"}),
     "a huge angle": (lambda: qir.loads(HUGE), {"synthesiser": "auto"}),
 }
 
@@ -96,10 +99,16 @@ def test_huge_angles_hide_nothing(proof, huge, missing):
 @pytest.mark.parametrize("size", [1e-7, 1e-9, 1e-11, 1e-13, 1e-20, 1e-300])
 @pytest.mark.parametrize("gate", ["rzz({}) a, b", "cp({}) b, a", "rz({}) b", "rx({}) c", "rzz({} * t) a, b"])
 def test_a_missing_rotation_is_no_rounding_at_any_size(proof, size, gate):
-    start, end = "h a; rx(0.4) b; cx b, c", "cx a, c; ry(0.2) a"
+    # In a translation, the faintest turn of one qubit could have been added to an angle there.
+    start, end = "h a; rx(0.4) a; cx b, c", "cx a, c; ry(0.2) a"
     source = f"{start}; {gate.format(size)}; {end}"
     assert verdict(proof, source, source) is None
     assert verdict(proof, source, f"{start}; {end}") == "meaning"
+
+
+@pytest.mark.parametrize("size", [1e-11, 1e-20])
+def test_a_pass_that_drops_a_faint_rotation_among_others_is_refused(size):
+    assert verdict(EITHER, f"rx(0.3) a; rz({size}) a; ry(0.2) a", "rx(0.3) a; ry(0.2) a") == "meaning"
 
 
 @pytest.mark.parametrize("size", [1e-11, 1e-20])
