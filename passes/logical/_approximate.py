@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cache, lru_cache
 from typing import ClassVar, NamedTuple
 
 import attrs
@@ -47,7 +47,7 @@ class Approximate:
 
     def run(self, program: Program, request: Request) -> Program:
         left, chosen = request.experiment.tolerance / _MARGIN**2, list[_Change]()
-        for bundle in _by_merit(list(_changes(program)), program.operations, request):
+        for bundle in _by_merit(*_changes(program, left), program.operations, request):
             if (error := math.fsum([change.error for change in bundle])) <= left:
                 left -= error
                 chosen += bundle
@@ -65,21 +65,44 @@ class Approximate:
         return Program(new.operations, new)
 
 
-def _changes(program: Program) -> Iterator[_Change]:
-    """A rotation of one qubit counts by its Pauli at the start of its stretch, since it may stand for a ladder."""
-    width = program.num_qubits
-    for form in (stretch._form for stretch in program.stretches if stretch._form):
-        paulis = {rotation.source: rotation.bits for rotation in form.rotations}
-        for index, bits in paulis.items():
-            op = program.operations[index]
-            qubits = tuple(set_bits(support(bits, width))) if len(op.qubits) == 1 else op.qubits
-            flipped = bits & (1 << width) - 1 if len(op.qubits) == 1 else _flipped(op)
-            family = (len(qubits) > 2 and flipped) or sum(1 << q for q in qubits) << width
-            for part, (letters, _, angle) in enumerate(_parts(op.gate, op.params) if len(qubits) > 1 else ()):
-                quarters = round(angle / (math.pi / 2))
-                error = abs(angle - quarters * math.pi / 2) / 2 + 2 * math.ulp(quarters * math.pi / 2)
-                if len(letters) == len(op.qubits) and abs(angle) < _LARGEST_ANGLE and not (quarters and op.term):
-                    yield _Change(index, part, quarters, error, family, qubits)
+def _changes(program: Program, tolerance: float) -> tuple[list[_Change], Counter[int]]:
+    """Return the changes that could be afforded, and how many rotations each family has.
+
+    A rotation of one qubit counts by its Pauli at the start of its stretch, since it may stand for a ladder.
+    """
+    operations, width, changes, sizes = program.operations, program.num_qubits, [], Counter[int]()
+    roundings = [_roundings(op.gate, op.params) if op.params else () for op in operations]
+    narrow = (found for op, found in zip(operations, roundings, strict=True) if len(op.qubits) == 1)
+    stretches = program.stretches if any(error <= tolerance for found in narrow for _, _, error in found) else ()
+    paulis = {each.source: each.bits for part in stretches if part._form for each in part._form.rotations}
+    for index, (op, found) in enumerate(zip(operations, roundings, strict=True)):
+        if not found:
+            continue
+        if len(op.qubits) > 1:
+            qubits, flipped = op.qubits, len(op.qubits) > 2 and _flipped(op)
+        else:
+            bits = paulis.get(index, 0)
+            qubits, flipped = tuple(set_bits(support(bits, width))), bits & (1 << width) - 1
+        family = (len(qubits) > 2 and flipped) or sum([1 << q for q in qubits]) << width
+        sizes[family] += len(found)
+        for part, quarters, error in found if len(qubits) > 1 else ():
+            if op.term or error <= tolerance:  # A term has copies, which must not go without it.
+                changes.append(
+                    _Change(index, part, quarters, math.inf if op.term and quarters else error, family, qubits)
+                )
+    return changes, sizes
+
+
+@lru_cache(maxsize=1 << 12)
+def _roundings(gate: Gate, params: tuple[Angle, ...]) -> tuple[tuple[int, int, float], ...]:
+    """Return each of a gate's rotations on all its qubits: its number, the nearest quarter turns, and their error."""
+    found = []
+    for part, (letters, _, angle) in enumerate(_parts(gate, params)):
+        quarters = round(angle / (math.pi / 2))
+        error = abs(angle - quarters * math.pi / 2) / 2 + 2 * math.ulp(quarters * math.pi / 2)
+        if len(letters) == gate.width and error > 2 * math.ulp(angle):
+            found.append((part, quarters, error if abs(angle) < _LARGEST_ANGLE else math.inf))
+    return tuple(found)
 
 
 def _flipped(op: Operation) -> int:
@@ -91,9 +114,10 @@ def _parts(gate: Gate, params: tuple[Angle, ...]) -> tuple[tuple[str, tuple[int,
     """Return a gate as rotations, up to a phase: letters, positions and angles. Return () if it is left alone."""
     if any(isinstance(angle, Symbolic) for angle in params) or not (gate.is_rotation or gate is BY_NAME.xx_plus_yy):
         return ()
+    if gate.pauli:
+        return ((gate.pauli, tuple(range(gate.width)), float(params[0])),)  # type: ignore[arg-type]
     form, plain, parts = RotationForm(gate.width), Frame(gate.width), []
-    add = form.add_whole if gate.pauli else form.add
-    add(Operation(gate, tuple(range(gate.width)), params), 0)
+    form.add(Operation(gate, tuple(range(gate.width)), params), 0)
     if any(getattr(form.frame, rows) != getattr(plain, rows) for rows in ("x", "z", "x_power", "z_power")):
         return ()
     for bits, angle, is_negated, _ in form.rotations:
@@ -102,7 +126,9 @@ def _parts(gate: Gate, params: tuple[Angle, ...]) -> tuple[tuple[str, tuple[int,
     return tuple(parts)
 
 
-def _by_merit(changes: Sequence[_Change], operations: Sequence[Operation], request: Request) -> list[list[_Change]]:
+def _by_merit(
+    changes: Sequence[_Change], sizes: Mapping[int, int], operations: Sequence[Operation], request: Request
+) -> list[list[_Change]]:
     """Bundle the changes that only pay together, such as the Paulis of one excitation, and put the best first."""
     copies: dict[Hashable, list[_Change]] = defaultdict(list)
     for change in changes:  # A term goes from every step and every mirror, or from none.
@@ -111,7 +137,7 @@ def _by_merit(changes: Sequence[_Change], operations: Sequence[Operation], reque
     bundles: dict[Hashable, list[_Change]] = defaultdict(list)
     for same in copies.values():
         bundles[same[0].family, f"{sum(change.error for change in same):.6e}"] += same
-    sizes, apart = Counter(change.family for change in changes), _edges_between(request)
+    apart = _edges_between(request, {change.qubits for change in changes if len(change.qubits) == 2})
 
     def saving(change: _Change) -> float:
         meeting = _OF_MEETING + _OF_EACH_EDGE_BETWEEN * apart.get(change.qubits, 0)
@@ -120,14 +146,12 @@ def _by_merit(changes: Sequence[_Change], operations: Sequence[Operation], reque
     return sorted(bundles.values(), key=lambda bundle: sum(each.error for each in bundle) / sum(map(saving, bundle)))
 
 
-def _edges_between(request: Request) -> Mapping[tuple[int, ...], int]:
-    """Return, for each two pinned qubits, how far they are from being neighbours."""
-    pins, apart = request.pinned, dict[tuple[int, ...], int]()
+def _edges_between(request: Request, pairs: Iterable[tuple[int, ...]]) -> Mapping[tuple[int, ...], int]:
+    """Return, for each of the pairs whose qubits are pinned, how far they are from being neighbours."""
+    pins = request.pinned
     neighbours = neighbour_lists(range(request.device.num_qubits), request.device.couplers) if pins else {}
-    for a, site in pins.items():
-        distance = distances_from([site], neighbours)
-        apart.update(((a, b), distance[other] - 1) for b, other in pins.items() if distance.get(other, 0) > 1)
-    return apart
+    distances = cache(lambda site: distances_from([site], neighbours))
+    return {(a, b): distances(pins[a]).get(pins[b], 1) - 1 for a, b in pairs if a in pins and b in pins}
 
 
 def _changed(op: Operation, quarters: Mapping[int, int]) -> list[Operation]:

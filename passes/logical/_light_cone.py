@@ -6,10 +6,12 @@ import random
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import starmap
 
 import attrs
 
 from qir._algebra.frame import set_bits
+from qir._algebra.linear import quarter_turns
 from qir._algebra.rotations import RotationForm, factors
 from qir._algebra.stabilisers import generators
 from qir._ir.angles import Angle, Symbolic
@@ -111,9 +113,10 @@ def _sweep(
         if not gate.is_unitary:
             is_needed |= bool(op.bits) and (keeps_bits or not tested.isdisjoint(op.bits))
             is_needed |= any(inner.gate is WHILE for inner in flattened([op]))
-        if not is_needed and all(read.commutes_with(*pauli) for pauli in paulis):
+        if not is_needed and all(starmap(read.commutes_with, paulis)):
             continue
-        if gate.is_standard and not op.term and (images := _images(gate, op.params)):
+        is_rotation = gate.pauli and quarter_turns(op.params[0]) is None
+        if gate.is_standard and not (op.term or is_rotation) and (images := _images(gate, op.params)):
             read.conjugate(images, op.qubits)
             if absorbs and busy.isdisjoint(op.qubits):
                 absorbed.append(index)
