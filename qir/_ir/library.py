@@ -35,6 +35,8 @@ BRAKET_NAMES |= {"phaseshift": "p", "cphaseshift": "cp", "xx": "rxx", "yy": "ryy
 # Only translation writes these. In a source, lowering replaces them with their definitions.
 VENDOR_GATES = frozenset({"gpi", "gpi2", "ms", "sqrt_iswap"})
 
+_MANY_TURNS = 64.0  # Adding pi to a larger angle would lose digits.
+
 Matrix = Callable[..., np.ndarray]
 PAULI = {
     "x": np.array([[0, 1], [1, 0]], complex),
@@ -177,11 +179,15 @@ def _add_vendor_gates() -> None:
     prx, rxx, rz, one = STANDARD["prx"].matrix, _rotation("xx"), _rotation("z"), np.eye(2)
     assert prx
 
+    def gpi(phi: float) -> np.ndarray:
+        phi = phi if abs(phi) < _MANY_TURNS else cmath.phase(cmath.exp(1j * phi))
+        return _u(pi, phi, pi - phi)
+
     def ms(phi0: float, phi1: float, theta: float) -> np.ndarray:
         turned = rxx(theta) @ (np.kron(one, rz(-phi1)) @ np.kron(rz(-phi0), one))
         return np.kron(one, rz(phi1)) @ (np.kron(rz(phi0), one) @ turned)
 
-    _add("gpi", "phi", ("",), lambda phi: _u(pi, phi, pi - phi), _on("u3", 0, at=(pi, phi, pi - phi)))
+    _add("gpi", "phi", ("",), gpi, _on("u3", 0, at=(pi, phi, pi - phi)))
     _add("gpi2", "phi", ("",), lambda phi: prx(pi / 2, phi), _on("prx", 0, at=(pi / 2, phi)))
     into, out_of = (_on("rz", 0, at=-phi0), _on("rz", 1, at=-phi1)), (_on("rz", 0, at=phi0), _on("rz", 1, at=phi1))
     _add("ms", "phi0 phi1 theta", ("", ""), ms, *into, _on("rxx", 0, 1, at=theta), *out_of)
