@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import pairwise
-from math import inf
-from typing import ClassVar, NamedTuple
-from weakref import WeakKeyDictionary
+from typing import ClassVar
 
 import attrs
 
 from qir._ir.blocks import Lowered
-from qir._ir.circuit import Circuit, Operation, Register
 from qir._ir.device import Device, one_qubit_sites
-from qir._ir.library import BY_NAME
 from qir._ir.objective import OBJECTIVE
 from qir._ir.physical import PhysicalCircuit
 from qir._ir.routed import Request
@@ -22,7 +19,7 @@ from qir.passes.mapping._best_of import Outlook, Prospect
 from qir.passes.mapping._legalising import Legaliser
 from qir.passes.mapping._territory import Territory, territory
 from qir.passes.mapping._two_steps import Routing
-from qir.passes.mapping.paths._estimates import Estimates, estimates
+from qir.passes.mapping.paths._estimates import estimates
 from qir.passes.mapping.paths._plans import Plan, Planner, Reading, reading_of
 from qir.passes.mapping.paths._replaying import replayed
 from qir.passes.mapping.paths._structure import Structure, structure_of
@@ -39,22 +36,12 @@ _MOST_SPARSE_DEGREE = 3
 _DEPTH_PRICE = 0.1
 
 
-class _Survey(NamedTuple):
-    """What `prospect` has found out. If the `path` is too short, the estimate for the routers on it is infinite."""
-
-    reading: Reading
-    estimates: Estimates
-    land: Territory
-    path: list[int]
-
-
 @attrs.frozen
 class RouteOnPath:
     """Run layers of ZZ rotations on parities of qubits, along a path or a tree of the device."""
 
     name: ClassVar[str] = "route on a path"
     routing: Routing
-    _surveys: WeakKeyDictionary[Program, _Survey] = attrs.field(factory=WeakKeyDictionary, init=False, eq=False)
 
     def prospect(self, program: Program, request: Request) -> Prospect:
         structure, doubt = structure_of(program.operations), _DOUBT[request.effort]
@@ -63,50 +50,41 @@ class RouteOnPath:
         reading = reading_of(program)
         if reading is None:
             return Prospect(Outlook.LOSES, "an opaque gate, a conditional block or a fenced swap needs an edge")
-        ladders, on_path, on_device = found = estimates(structure, reading, request)
-        # On a line, plain routing finds the SWAPs of two CX too, and `results` includes it wherever it can win.
-        is_line = _is_line(request.device)
-        ours, theirs = (ladders, on_path) if is_line else (min(ladders, on_path), on_device)
-        if ours >= (_DOUBT_OF_PLANS if is_line else doubt) * theirs:
-            return Prospect(Outlook.LOSES, f"it should take about {ours:.0f} CX, and routing {theirs:.0f}")
-        land, size = territory(program._lowered, request), len(reading.row.qubits)
-        if land.pinned:
-            return Prospect(Outlook.LOSES, "the circuit is spread over several parts of the device")
-        path = long_path(neighbour_lists(land.sites, land.edges), size, request.seed)
-        found = found if len(path) == size else found._replace(on_path=inf)
-        self._surveys[program] = _Survey(reading, found, land, path)
-        ours = min(ladders, found.on_path)
-        is_sure = is_line or (doubt * ours < theirs and _is_foreseen(reading, request))
-        reason = f"it should take about {ours:.0f} CX, and routing {theirs:.0f}"
-        return Prospect(Outlook.WINS if is_sure else Outlook.MAY_WIN, reason)
+        ladders, on_path, on_device = estimates(structure, reading, request)
+        if _is_line(request.device):
+            # Plain routing finds the SWAPs of two CX too, and `results` includes it wherever it can win.
+            ours, theirs = ladders, on_path
+            outlook = Outlook.WINS if ours < _DOUBT_OF_PLANS * theirs else Outlook.LOSES
+        else:
+            ours, theirs = min(ladders, on_path), on_device
+            outlook = Outlook.MAY_WIN if ours < doubt * theirs else Outlook.LOSES
+            if doubt * ours < theirs and _is_foreseen(reading, request):
+                path = _path(territory(program._lowered, request), reading, request)
+                ours = ours if len(path) == len(reading.row.qubits) else ladders
+                outlook = Outlook.WINS if doubt * ours < theirs else outlook
+        return Prospect(outlook, f"it should take about {ours:.0f} CX, and routing {theirs:.0f}")
 
     def results(self, program: Program, request: Request) -> dict[str, PhysicalCircuit]:
-        reading, (ladders, on_path, _), land, path = self._surveys.pop(program)
-        if on_path < inf and any(gate.error for gate in request.device.gates):
-            path = self._placed_chain(len(path), request) or path
+        reading, land = reading_of(program), territory(program._lowered, request)
+        if reading is None or land.pinned:  # Qubits are pinned if they are spread over several parts of the device.
+            return {}
+        ladders, on_path, _ = estimates(structure_of(program.operations), reading, request)
+        path = _path(land, reading, request)
         is_beaten = _DOUBT[request.effort] * ladders <= on_path and _is_foreseen(reading, request)
-        routed = {} if is_beaten else self._routed(program, path, request)
+        routed = {} if is_beaten else self._routed(program._routable, path, request)
         if routed and ladders >= _DOUBT_OF_PLANS * on_path:
             return routed
         planner = Planner(reading, program, Legaliser(request.device, land.sites, land.edges), request)
         plans = _shortlist(list(planner.plans(path)), list(routed.values())[-1:], request)
         return routed | {plan.name: planner.carried_out(plan) for plan in plans}
 
-    def _routed(self, program: Program, path: list[int], request: Request) -> dict[str, PhysicalCircuit]:
-        """Have the routers work on the path."""
-        lowered = program._routable
+    def _routed(self, lowered: Lowered, path: Sequence[int], request: Request) -> dict[str, PhysicalCircuit]:
+        """Have the routers work on the path, if it is long enough."""
         if not _is_line(request.device):
             if len(_on_edges(lowered, request)) > len(path):
                 return {}
             request = attrs.evolve(request, only_edges=tuple(sorted((min(e), max(e)) for e in pairwise(path))))
         return in_both_forms(self.routing.run(lowered, request), lowered, request)
-
-    def _placed_chain(self, length: int, request: Request) -> list[int]:
-        """Have the router place a chain, so that it minds error rates. Return [] if that takes SWAPs."""
-        chain = tuple([Operation(BY_NAME.cz, pair) for pair in pairwise(range(length))])
-        lowered = Lowered(Circuit((Register("q", length),), chain), chain, tuple(range(length)), 0.0)
-        placed = self.routing.run(lowered, attrs.evolve(request, restore_layout=False, progress=None))
-        return [] if placed.swaps else list(placed.initial_layout)
 
 
 def in_both_forms(routed: PhysicalCircuit, lowered: Lowered, request: Request) -> dict[str, PhysicalCircuit]:
@@ -127,6 +105,10 @@ def _obstacle(structure: Structure, request: Request) -> str:
     if max(structure.degrees) <= _MOST_SPARSE_DEGREE:
         return "each qubit has so few partners that routing on the whole device does better"
     return ""
+
+
+def _path(land: Territory, reading: Reading, request: Request) -> Sequence[int]:
+    return long_path(land.edges, len(reading.row.qubits), request.seed)
 
 
 def _on_edges(lowered: Lowered, request: Request) -> set[int]:

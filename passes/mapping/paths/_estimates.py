@@ -18,6 +18,7 @@ _OF_WAVES_IN_A_BAND = 1.9
 # On the whole device, in CX for each pair beyond its own two, and over the number of ways on from a site.
 _IN_A_LAYER, _IN_WAVES, _POWER_OF_THE_FILL = 0.65, 2.5, 0.5
 _IF_ALL_PAIRS_MEET = 0.9  # Whatever the device.
+_AFTER_POLISHING = 0.88  # Only SWAPs of three CX leave that pass anything to find.
 
 
 class Estimates(NamedTuple):
@@ -39,6 +40,6 @@ def estimates(structure: Structure, reading: Reading, request: Request) -> Estim
     most = max(structure.degrees)
     moving = (ordered * _IN_WAVES + (1 - ordered) * _IN_A_LAYER) / ways_on
     moving = max(moving, _IF_ALL_PAIRS_MEET * density * max(1 - (ways_on + 1) / most, 0))
-    on_device = gates * (2 + moving) / fill ** (_POWER_OF_THE_FILL / ways_on) - structure.others
+    on_device = gates * (2 + moving) * _AFTER_POLISHING / fill ** (_POWER_OF_THE_FILL / ways_on) - structure.others
     # Such a basis may hold an interaction as one gate.
     return Estimates(ladders, on_path, on_device - structure.interactions * bool(request.translation))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import attrs
 
@@ -58,8 +59,17 @@ class Plan(NamedTuple):
     depth: int
 
 
+_READINGS = WeakKeyDictionary[Program, Reading | None]()
+
+
 def reading_of(program: Program) -> Reading | None:
-    """Return None if no qubits interact, or if a fence needs an edge."""
+    """Return None if no qubits interact, or if a fence needs an edge. Each program is read once."""
+    if program not in _READINGS:
+        _READINGS[program] = _read(program)
+    return _READINGS[program]
+
+
+def _read(program: Program) -> Reading | None:
     operations, parts = program.operations, list[Rounds | list[Operation]]()
     for stretch in program.stretches:
         own = [operations[index] for index in stretch.indices]

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import random
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from qir._ir.walks import Neighbours, depth_first, distances_from, path_down
+from qir._ir.device import Edge
+from qir._ir.walks import Neighbours, depth_first, distances_from, neighbour_lists, path_down
 
 # Annealing. Twice as many steps find no longer path on heavy-hex chips of up to 156 qubits.
 _STEPS_FOR_EACH_SITE, _MOST_STEPS = 50, 8000
@@ -21,15 +23,16 @@ class Tree(NamedTuple):
     parent: dict[int, int]
 
 
-def long_path(neighbours: Neighbours, length: int, seed: int) -> list[int]:
-    """Return a path of so many sites, or else the longest found. The sites must be connected.
+@lru_cache(maxsize=4)
+def long_path(edges: tuple[Edge, ...], length: int, seed: int) -> Sequence[int]:
+    """Return a path of so many sites, or else the longest found.
 
     In each step an end joins a neighbour on the path, which drops its link toward that end (Pósa's rotation). The new
     end then retreats a little, and grows at random for as long as it can.
     """
-    draw = random.Random(seed)
-    path = best = [min(neighbours, key=lambda site: len(neighbours[site]))]
-    for _ in range(min(_STEPS_FOR_EACH_SITE * length, _MOST_STEPS)):
+    draw, neighbours = random.Random(seed), neighbour_lists(sorted(set().union(*edges)), edges)
+    path = best = sorted(neighbours, key=lambda site: len(neighbours[site]))[:1]
+    for _ in range(min(_STEPS_FOR_EACH_SITE * length, _MOST_STEPS) if path else 0):
         if len(best) >= length:
             break
         path = path[:: draw.choice((1, -1))]
@@ -44,7 +47,7 @@ def long_path(neighbours: Neighbours, length: int, seed: int) -> list[int]:
         if len(other) >= len(path) - draw.expovariate(1 / _TEMPERATURE):
             path = other
         best = max(best, path, key=len)
-    return best[:length]
+    return tuple(best[:length])
 
 
 def row_of_sites(path: Sequence[int], neighbours: Neighbours, size: int) -> list[int] | None:
