@@ -5,7 +5,8 @@ MOST_LEFT_OVER = 0.04
 # Annealing finds the layout of a few qubits itself, and growing one for very many would take too long.
 FEWEST_QUBITS, MOST_QUBITS = 12, 400
 # The partial layouts kept, for each gate that a qubit has, and at most.
-WIDTH_PER_GATE, WIDEST = {"fast": 60, "default": 150, "high": 1_000}, {"fast": 2_000, "default": 6_000, "high": 40_000}
+WIDTH_PER_GATE = {"fast": 150, "default": 220, "high": 1_000}
+WIDEST = {"fast": 6_000, "default": 9_000, "high": 40_000}
 # A layout that has paid for a detour early may be the only one that closes the next cycle. So the dearer ones are
 # sampled too, up to this margin, in detours for all the gates of a pair that is left over.
 MARGIN = 4.0
