@@ -7,7 +7,7 @@ from collections.abc import Collection
 import attrs
 
 from qir._collector import collector_paused
-from qir._ir.circuit import Circuit, element_names, flattened
+from qir._ir.circuit import Circuit, Operation, element_names, flattened
 from qir._ir.device import Device
 from qir._ir.errors import Location
 from qir._ir.experiment import Experiment
@@ -25,6 +25,7 @@ from qir._verify._times import check_times
 from qir.passes.logical._unused import narrowed
 
 
+@collector_paused()
 def check_schedule(
     source: Circuit, schedule: Schedule, device: Device, passes: Collection[str], experiment: Experiment | None = None
 ) -> None:
@@ -33,17 +34,13 @@ def check_schedule(
     check_keeps_enough(schedule, experiment, Location(source.name))
     _check_declarations(source, schedule)
     _check_initial_layout(_placed(source, schedule), schedule, device)
-    check_connectivity((timed.operation for timed in schedule.operations), device)
-    if device is not schedule.device and any(
-        q >= schedule.device.num_qubits for t in schedule.operations for q in t.operation.qubits
-    ):
+    kinds = _one_of_each_kind(schedule)
+    check_connectivity(kinds, device)
+    if device is not schedule.device and any(q >= schedule.device.num_qubits for op in kinds for q in op.qubits):
         raise broken(CONNECTIVITY, "the schedule uses a qubit that its own device does not have", Location(source.name))
     result = snapshot(schedule)
-    with collector_paused():
-        claimed = Experiment(schedule.keep, schedule.error_bound, experiment.observables)  # The caller asks no more.
-        proved = check_with_values(
-            *with_delays_lengthened(source, schedule), result, schedule.parameters, passes, claimed
-        )
+    claimed = Experiment(schedule.keep, schedule.error_bound, experiment.observables)  # The caller asks no more.
+    proved = check_with_values(*with_delays_lengthened(source, schedule), result, schedule.parameters, passes, claimed)
     check_observables(schedule, proved, Location(source.name))
     check_times(schedule, device)
     _check_figures(source, schedule)
@@ -52,6 +49,15 @@ def check_schedule(
     else:
         is_exact = len(schedule.parameters) == len(source.parameters) and not any(op.term for op in source.operations)
         check_merged_figures(schedule, is_exact, Location(source.name))
+
+
+def _one_of_each_kind(schedule: Schedule) -> list[Operation]:
+    """Return the first use of each gate on each of its places, and each conditional block."""
+    first: dict[tuple[int, tuple[int, ...]], Operation] = {}
+    for timed in schedule.operations:
+        op = timed.operation
+        first.setdefault((id(op.control or op.gate), op.qubits), op)
+    return list(first.values())
 
 
 def _placed(source: Circuit, schedule: Schedule) -> Circuit:
@@ -90,10 +96,9 @@ def _check_initial_layout(source: Circuit, schedule: Schedule, device: Device) -
 
 def _check_figures(source: Circuit, schedule: Schedule) -> None:
     mapped = next((s.result for s in reversed(schedule._history) if s.proof in (ROUTING, REWRITING, START)), None)
-    swaps = sum(
-        map(is_added_swap, flattened(mapped.operations if mapped else (t.operation for t in schedule.operations)))
-    )
-    depth = max((timed.end for timed in schedule.operations), default=0)
+    operations = mapped.operations if mapped else [timed.operation for timed in schedule.operations]
+    swaps = sum(map(is_added_swap, flattened([op for op in operations if op.origin < 0 or op.control])))
+    depth = max([timed.start + timed.duration for timed in schedule.operations], default=0)
     for figure, claimed, counted in (("swaps", schedule.swaps, swaps), ("depth", schedule.depth, depth)):
         if claimed != counted:
             message = f"{figure} is given as {claimed}, but the operations make it {counted}"

@@ -1,108 +1,190 @@
 """The phase of a Clifford circuit that is otherwise the identity, as a sum over paths.
 
-The state is the sum over binary variables y of i^Q(y) |wires(y)>. Each wire is a parity of variables, held as a bit
-mask, and Q is quadratic. Bit 0 stands for the constant 1. Each H adds a variable, and those that have left the wires
-are summed out from time to time.
+The state is the sum over binary variables y of i^Q(y) |wires(y)>. Each wire is a parity of variables, held as a row of
+bits, and Q is quadratic. Variable 0 stands for the constant 1. Each H adds a variable, and those that have left the
+wires are summed out from time to time.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
-CX, H, S = range(3)
-# (CX, control, target), (H, qubit, 0) or (S, qubit, power)
-CliffordGate = tuple[int, int, int]
+import numpy as np
 
-_ONE = 1
+from qir._kernel import helper, kernel
+from qir._verify._paulis import CX, H, S
+
+TIGHT_LOOPS = True
+
+_BITS = 32  # Those of a word that are used.
 _SPARE_VARIABLES = 8
+# The rows of `sets`: variables that are in use, that no wire holds, and two parities to work on.
+_IN_USE, _HIDDEN, _PARITY, _PARTNERS = range(4)
 
 
-def set_bits(mask: int) -> Iterator[int]:
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
+class _Paths(NamedTuple):
+    wires: np.ndarray
+    crossed: np.ndarray  # The variables with which each gives a factor of -1.
+    linear: np.ndarray  # The power of i that each variable gives alone.
+    sets: np.ndarray
 
 
-def eighths_of_a_turn(gates: Iterable[CliffordGate], width: int) -> int:
-    """Return k such that the gates take |0…0> to exp(ikπ/4) |0…0>, given that they do so for some k."""
-    paths = _Paths(width)
-    for kind, a, b in gates:
+def eighths_of_a_turn(gates: Sequence[int], width: int) -> int:
+    """Return k such that the gates take |0…0> to exp(ikπ/4) |0…0>, given that they do so for some k.
+
+    Each gate is three numbers: CX, control, target; or H, qubit, 0; or S, qubit, power.
+    """
+    variables = 2 * width + _SPARE_VARIABLES + 1
+    wires, crossed, sets = (np.zeros((rows, variables // _BITS + 1), np.int64) for rows in (width, variables, 4))
+    paths = _Paths(wires, crossed, np.zeros(variables, np.int64), sets)
+    return int(sum_over_paths(np.array(gates, np.int64).reshape(-1, 3), paths)) % 8
+
+
+@kernel
+def sum_over_paths(gates: np.ndarray, p: _Paths) -> int:
+    eighths, new = 0, 0
+    for i in range(len(gates) + 1):
+        if i == len(gates) or gates[i, 0] == H:
+            new += 1
+            while new < len(p.linear) and _has(p.sets, _IN_USE, new):
+                new += 1
+            if i == len(gates) or new == len(p.linear):
+                eighths, new = eighths + _reduce(p), 1
+                while _has(p.sets, _IN_USE, new):
+                    new += 1
+            if i == len(gates):
+                break
+        kind, a, b = gates[i, 0], gates[i, 1], gates[i, 2]
         if kind == CX:
-            paths.wires[b] ^= paths.wires[a]
+            _add(p.wires, b, p.wires, a)
         elif kind == S:
-            paths.turn(paths.wires[a], b)
+            _turn(p, p.wires, a, b)
         else:
-            paths.hadamard(a)
-    paths.reduce()
-    return (paths.eighths + 2 * paths.linear[0]) % 8
+            v = _next(p.wires, a, 0)
+            while v >= 0:
+                _flip(p.crossed, v, new)
+                _flip(p.crossed, new, v)
+                _flip(p.wires, a, v)
+                v = _next(p.wires, a, v + 1)
+            _flip(p.wires, a, new)
+            _flip(p.sets, _IN_USE, new)
+    return int(eighths + 2 * p.linear[0])
 
 
-class _Paths:
-    def __init__(self, width: int) -> None:
-        self.wires = [0] * width
-        self.linear: dict[int, int] = defaultdict(int)  # The power of i that each variable gives alone.
-        self.crossed: dict[int, int] = defaultdict(int)  # The variables with which each gives a factor of -1.
-        self.eighths = 0
-        self._variables = 0
-
-    def hadamard(self, wire: int) -> None:
-        if self._variables.bit_count() > 2 * len(self.wires) + _SPARE_VARIABLES:
-            self.reduce()
-        taken = self._variables | _ONE
-        new = ~taken & (taken + 1)
-        self._variables |= new
-        self._cross(self.wires[wire], new)
-        self.wires[wire] = new
-
-    def turn(self, parity: int, power: int) -> None:
-        """Multiply by i^(power · parity). Modulo 4, a parity is the sum of its bits less twice that of their pairs."""
-        for v in set_bits(parity):
-            self.linear[v] += power
+@helper
+def _reduce(p: _Paths) -> int:
+    """Change variables until the wires hold as few as their rank, and sum over the others. Return the eighths."""
+    _copy(p.sets, _HIDDEN, p.sets, _IN_USE)
+    eighths, wire = 0, 0
+    while True:
+        if wire < len(p.wires):
+            _copy(p.sets, _PARITY, p.wires, wire)
+            wire, replaced = wire + 1, _first_hidden(p)
+            if replaced < 0:
+                continue
+        else:
+            variable = _next(p.sets, _HIDDEN, 0)
+            if variable < 0:
+                return eighths
+            power = _remove(p, variable)
+            _flip(p.sets, _HIDDEN, variable)
+            _flip(p.sets, _IN_USE, variable)
             if power % 2:
-                self.crossed[v] ^= parity ^ (1 << v)
+                # 1 + i^power · (-1)^p is √2 · exp(±iπ/4) · i^(∓p).
+                eighths += 2 - power
+                _turn(p, p.sets, _PARTNERS, 4 - power)
+                continue
+            _copy(p.sets, _PARITY, p.sets, _PARTNERS)
+            p.sets[_PARITY, 0] ^= power // 2  # This parity must be even, which fixes one of its variables.
+            replaced = _first_hidden(p)
+            replaced = _next(p.sets, _PARITY, 1) if replaced < 0 else replaced
+            if replaced < 0:
+                continue
+            _flip(p.sets, _PARITY, replaced)
+            _flip(p.sets, _IN_USE, replaced)
+        if _has(p.sets, _HIDDEN, replaced):
+            _flip(p.sets, _HIDDEN, replaced)
+        _substitute(p, replaced)
 
-    def reduce(self) -> None:
-        """Change variables until the wires hold as few as their rank, and sum over the others."""
-        pivots = 0
-        for wire in range(len(self.wires)):
-            if fresh := self.wires[wire] & ~pivots & ~_ONE:
-                self._substitute(fresh.bit_length() - 1, self.wires[wire])
-                pivots |= 1 << (fresh.bit_length() - 1)
-        while hidden := self._variables & ~pivots:
-            self._sum_over(hidden.bit_length() - 1, hidden)
 
-    def _cross(self, one: int, other: int) -> None:
-        """Multiply by -1 where both parities are odd."""
-        for v in set_bits(one):
-            self.crossed[v] ^= other
-        for v in set_bits(other):
-            self.crossed[v] ^= one
-        for v in set_bits(one & other):
-            self.linear[v] += 2
+@helper
+def _substitute(p: _Paths, variable: int) -> None:
+    """Put the parity in place of a variable."""
+    _turn(p, p.sets, _PARITY, _remove(p, variable))
+    for one in range(_PARITY, _PARTNERS + 1):  # Multiply by -1 where both it and the variable's partners are odd.
+        other, v = _PARITY + _PARTNERS - one, _next(p.sets, one, 0)
+        while v >= 0:
+            _add(p.crossed, v, p.sets, other)
+            p.linear[v] += _has(p.sets, other, v)
+            v = _next(p.sets, one, v + 1)
+    _flip(p.sets, _PARITY, variable)
+    for wire in range(len(p.wires)):
+        if _has(p.wires, wire, variable):
+            _add(p.wires, wire, p.sets, _PARITY)
 
-    def _removed(self, variable: int) -> tuple[int, int]:
-        power, partners = self.linear.pop(variable, 0) % 4, self.crossed.pop(variable, 0)
-        for v in set_bits(partners):
-            self.crossed[v] ^= 1 << variable
-        return power, partners
 
-    def _substitute(self, variable: int, parity: int) -> None:
-        power, partners = self._removed(variable)
-        self.turn(parity, power)
-        self._cross(parity, partners)
-        change = parity ^ (1 << variable)
-        self.wires = [wire ^ change if wire >> variable & 1 else wire for wire in self.wires]
+@helper
+def _remove(p: _Paths, variable: int) -> int:
+    """Take a variable out of Q. Return its power of i, and leave its partners in their row."""
+    _copy(p.sets, _PARTNERS, p.crossed, variable)
+    _add(p.crossed, variable, p.sets, _PARTNERS)
+    v = _next(p.sets, _PARTNERS, 0)
+    while v >= 0:
+        _flip(p.crossed, v, variable)
+        v = _next(p.sets, _PARTNERS, v + 1)
+    power, p.linear[variable] = p.linear[variable] & 3, 0
+    return int(power)
 
-    def _sum_over(self, variable: int, hidden: int) -> None:
-        power, partners = self._removed(variable)
-        self._variables ^= 1 << variable
-        if power % 2:
-            # 1 + i^power · (-1)^p is √2 · exp(±iπ/4) · i^(∓p).
-            self.eighths += 2 - power
-            self.turn(partners, -power % 4)
-        elif (must_be_even := partners ^ (power // 2)) > _ONE:
-            fixed = (must_be_even & hidden or must_be_even).bit_length() - 1
-            self._substitute(fixed, must_be_even ^ (1 << fixed))
-            self._variables ^= 1 << fixed
+
+@helper
+def _turn(p: _Paths, rows: np.ndarray, row: int, power: int) -> None:
+    """Multiply by i^(power · parity). Modulo 4, a parity is the sum of its bits less twice that of their pairs."""
+    v = _next(rows, row, 0)
+    while v >= 0:
+        p.linear[v] += power
+        if power & 1:
+            _add(p.crossed, v, rows, row)
+            _flip(p.crossed, v, v)
+        v = _next(rows, row, v + 1)
+
+
+@helper
+def _first_hidden(p: _Paths) -> int:
+    v = _next(p.sets, _PARITY, 1)
+    while v >= 0 and not _has(p.sets, _HIDDEN, v):
+        v = _next(p.sets, _PARITY, v + 1)
+    return v
+
+
+@helper
+def _next(rows: np.ndarray, row: int, start: int) -> int:
+    """Return the first variable of a row from `start` on, or -1."""
+    for word in range(start // _BITS, rows.shape[1]):
+        bits = rows[row, word] & -1 << max(start - word * _BITS, 0)
+        if bits:
+            return word * _BITS + int(math.log2(bits & -bits))
+    return -1
+
+
+@helper
+def _has(rows: np.ndarray, row: int, v: int) -> int:
+    return int(rows[row, v // _BITS] >> v % _BITS & 1)
+
+
+@helper
+def _flip(rows: np.ndarray, row: int, v: int) -> None:
+    rows[row, v // _BITS] ^= 1 << v % _BITS
+
+
+@helper
+def _add(rows: np.ndarray, row: int, others: np.ndarray, other: int) -> None:
+    for word in range(rows.shape[1]):
+        rows[row, word] ^= others[other, word]
+
+
+@helper
+def _copy(rows: np.ndarray, row: int, others: np.ndarray, other: int) -> None:
+    for word in range(rows.shape[1]):
+        rows[row, word] = others[other, word]

@@ -11,9 +11,9 @@ from qir._ir.circuit import WHILE, Circuit, Operation, flattened, mirrored_regio
 from qir._ir.experiment import COUNTS, OBSERVABLES, Experiment, Observable, PauliTerm, relabelled
 from qir._ir.physical import Snapshot, Step
 from qir._verify._failure import LAYOUT, MEANING, UNPROVED, broken, call
-from qir._verify._gauss_sum import set_bits
-from qir._verify._normal_form import NormalForm, times
+from qir._verify._normal_form import NormalForm
 from qir._verify._order import bits_tested
+from qir._verify._paulis import set_bits, times
 from qir._verify._pieces import generators, is_plain
 from qir._verify._rounding import Rounding
 from qir._verify._turns import turn_of
@@ -30,6 +30,8 @@ def within_cone(
         or before.initial_layout != tuple(sorted(ends))
     ):
         raise broken(UNPROVED, f"the step {step.name} keeps only what is read, which is not enough here")
+    if not kept.issubset(range(len(operations))) or not set(step.qubits).issubset(ends):
+        raise broken(UNPROVED, f"the step {step.name} keeps an operation or a qubit that the circuit does not have")
     observables, read = relabelled(experiment.observables, ends), _Read(len(ends), rounding)
     for term in (term for observable in observables for term in observable):
         read.add(term.letters.lower(), term.qubits)

@@ -32,6 +32,7 @@ class Matrices:
             by_gate[id(op.gate)].append(index)
         self.first, self.second, self.row = np.full((3, len(operations)), -1, np.int64)
         self.others: list[int] = []
+        self.gates = [operations[indices[0]].gate for indices in by_gate.values()]
         self.free_angles: list[Symbolic] = []
         self._tables: dict[int, list[np.ndarray]] = {width: [np.empty((0, 2**width, 2**width))] for width in (1, 2)}
         self._free: list[tuple[Gate, int, list[tuple[Angle, ...]]]] = []  # With their places among the tables.

@@ -12,6 +12,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -19,18 +20,17 @@ import attrs
 
 from qir._ir.angles import Angle, Symbolic
 from qir._ir.circuit import Operation, definition
-from qir._verify._gauss_sum import CX, CliffordGate, H, S, eighths_of_a_turn
+from qir._verify._paulis import CX, H, S, Signed, times
 from qir._verify._phases import Phases
 from qir._verify._rounding import Rounding
 from qir._verify._turns import ERROR_OF_A_QUARTER, OF_A_FLOAT, Turn, reduced, turn_of
-
-Signed = tuple[int, int, int]  # (x, z, k) stands for i^k · X^x · Z^z.
 
 _HUGE = 1e5
 _LABEL_BITS = 128
 _LABELS = random.Random()  # Not seeded, so that no schedule can be made to fit them.
 _QUARTER = math.pi / 2
 _QUARTERS = {count * _QUARTER: count for count in range(-4, 5)}
+_NO_TURN = turn_of(0.0)
 _INTO_Z = {"x": ((H, 0),), "y": ((S, 3), (H, 0)), "z": ()}
 # One-qubit Clifford gates, as H and powers of S.
 _WORDS = {"h": ((H, 0),), "s": ((S, 1),), "z": ((S, 2),), "sdg": ((S, 3),), "id": ()} | {
@@ -48,12 +48,14 @@ class Rotation(NamedTuple):
     op: Operation
 
 
-def times(a: Signed, b: Signed) -> Signed:
-    return a[0] ^ b[0], a[1] ^ b[1], (a[2] + b[2] + 2 * (a[1] & b[0]).bit_count()) % 4
-
-
 def _without_periods(angle: Angle) -> Angle:
     return angle if isinstance(angle, Symbolic) or abs(angle) < _HUGE else reduced(angle)
+
+
+@lru_cache(maxsize=1 << 10)
+def _fixed_turn(angle: float, sign: int) -> Turn:
+    turn = turn_of(_without_periods(angle))
+    return turn if sign > 0 else turn.undone()
 
 
 class NormalForm:
@@ -70,7 +72,7 @@ class NormalForm:
         self.rotations: dict[int, Rotation] = {}
         self.items = 0
         self.rounding, self.phases = rounding, Phases()
-        self._cliffords: list[CliffordGate] = []
+        self._cliffords: list[int] = []  # Three numbers for each gate.
         self._x_mark, self._z_mark = [0] * width, [0] * width
         self._open: dict[tuple[int, int, int], tuple[int, int]] = {}  # By Pauli and mark: the item and its label.
         self._slack: dict[tuple[int, int], float] = {}  # By Pauli: that of a sum which was rounded to quarter turns.
@@ -108,11 +110,12 @@ class NormalForm:
 
     def rotate(self, letters: str, slots: Sequence[int], angle: Angle, sign: int, op: Operation) -> None:
         """Append a rotation about these letters on these slots, or with `sign` -1 its inverse."""
-        if not isinstance(angle, Symbolic) and (count := _QUARTERS.get(angle)) is not None:
+        if isinstance(angle, Symbolic):
+            self.join(letters, slots, turn_of(angle) if sign > 0 else turn_of(angle).undone(), op)
+        elif (count := _QUARTERS.get(angle)) is not None:
             self._quarter_turns(letters, slots, sign * count, abs(count) * ERROR_OF_A_QUARTER, op)
         else:
-            turn = turn_of(_without_periods(angle))
-            self.join(letters, slots, turn if sign > 0 else turn.undone(), op)
+            self.join(letters, slots, _fixed_turn(angle, sign), op)
 
     def join(self, letters: str, slots: Sequence[int], turn: Turn, op: Operation) -> None:
         product, mark = (0, 0, letters.count("y")), 0
@@ -123,7 +126,6 @@ class NormalForm:
                 product, mark = times(product, self.z[slot]), mark ^ self._z_mark[slot]
         x, z, k = product
         direction = 1 if (k - (x & z).bit_count()) % 4 == 0 else -1
-        turn = turn if direction > 0 else turn.negated()
         key, own_z = (x, z & ~self.zeros, mark), z
         if self.zeros and not any(key):
             return
@@ -131,10 +133,13 @@ class NormalForm:
         if item:
             _, z, earlier, op = self.rotations[item]
             if z != own_z and ((x & z).bit_count() - (x & own_z).bit_count()) % 4:
-                turn, direction = turn.negated(), -direction
-            turn = turn.plus(earlier)
+                direction = -direction
+            is_undone = not (turn.free or earlier.free) and turn.constant.exact * direction == -earlier.constant.exact
+            turn = _NO_TURN if is_undone else earlier.plus(turn if direction > 0 else turn.negated())
+        elif direction < 0:
+            turn = turn.negated()
         # The other circuit may keep as a rotation of its own what was rounded off a larger sum.
-        whole = turn.quarters(self._slack.get((x, z), 0.0))
+        whole = (0, 0.0) if turn is _NO_TURN else turn.quarters(self._slack.get((x, z), 0.0))
         if whole is None:
             if not item:
                 self.items += 1
@@ -149,7 +154,8 @@ class NormalForm:
                 self._toggle_stabiliser(z ^ own_z, label)
         if whole[1]:
             self._slack[x, z] = max(self._slack.get((x, z), 0.0), turn.constant.slack)
-        self._quarter_turns(letters, slots, direction * whole[0], whole[1], op)
+        if turn is not _NO_TURN:
+            self._quarter_turns(letters, slots, direction * whole[0], whole[1], op)
 
     def marks(self, slot: int) -> tuple[int, int]:
         return self._x_mark[slot], self._z_mark[slot]
@@ -168,6 +174,8 @@ class NormalForm:
 
     def has_no_phase(self) -> bool:
         """Tell whether a form that is the identity up to a phase has none, but for rounding. Ask only once."""
+        from qir._verify._gauss_sum import eighths_of_a_turn  # It loads Numba.
+
         self.phases.add(eighths_of_a_turn(self._cliffords, len(self.x)) * math.pi / 4)
         return self.phases.are_whole_turns(self.rounding)
 
@@ -188,7 +196,7 @@ class NormalForm:
         return _LABELS.getrandbits(_LABEL_BITS)
 
     def _clifford(self, kind: int, a: int, b: int) -> None:
-        self._cliffords.append((kind, a, b))
+        self._cliffords += kind, a, b
         x, z, x_mark, z_mark = self.x, self.z, self._x_mark, self._z_mark
         if kind == CX:
             x[a], z[b] = times(x[a], x[b]), times(z[a], z[b])

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import attrs
@@ -53,8 +55,17 @@ def pieces(before: Snapshot, after: Snapshot, step: Step) -> Iterator[Piece]:
 def with_terms(before: Snapshot, after: Snapshot, step: Step) -> Snapshot:
     """Give each operation the term of `anyorder` that it stands for, whatever it claims itself."""
     terms = [before.operations[index].term for index in step.order]
+    starts = [next(row)[0] for _, row in groupby(_terms(before.operations), lambda term: term[1])]
+    rows_left = {bisect(starts, index) for index in step.order if before.operations[index].term}
+    if len(rows_left) > len(list(groupby(term[0] for term in terms if term))):
+        raise broken(UNPROVED, f"the step {step.name} drops all that stood between two Trotter steps")
     pairs = zip(after.operations, terms, strict=True)
     return attrs.evolve(after, operations=tuple([op if op.term == t else attrs.evolve(op, term=t) for op, t in pairs]))
+
+
+def _terms(operations: Sequence[Operation]) -> Iterator[tuple[int, int]]:
+    """Yield the index and the region of each term."""
+    return ((index, op.term[0]) for index, op in enumerate(operations) if op.term)
 
 
 def generators(op: Operation) -> Iterator[tuple[str, Sequence[int]]]:

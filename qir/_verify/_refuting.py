@@ -12,8 +12,8 @@ import numpy as np
 
 from qir._ir.angles import Symbol, Symbolic, substitute, symbols
 from qir._ir.errors import QirError
-from qir._verify._gauss_sum import set_bits
-from qir._verify._normal_form import NormalForm, Rotation, Signed
+from qir._verify._normal_form import NormalForm, Rotation
+from qir._verify._paulis import Signed, set_bits
 from qir._verify._rounding import CEILING, Rounding
 from qir._verify._turns import Turn, reduced
 

@@ -11,8 +11,9 @@ from qir._ir.errors import NOWHERE
 from qir._ir.physical import Snapshot
 from qir._verify._axes import is_symmetric
 from qir._verify._failure import DEPENDENCY, LAYOUT, MEANING, UNPROVED, broken, call
-from qir._verify._normal_form import NormalForm, Rotation, Signed
+from qir._verify._normal_form import NormalForm, Rotation
 from qir._verify._order import bits_tested
+from qir._verify._paulis import Signed
 from qir._verify._refuting import are_no_clifford, is_refuted, own_rows, unwound
 from qir._verify._rounding import Rounding
 from qir._verify._tracing import same_gate

@@ -8,7 +8,8 @@ from qir._ir.angles import Angle
 from qir._ir.circuit import Operation
 from qir._ir.physical import Snapshot, Step
 from qir._verify._failure import MEANING, UNPROVED, broken, call
-from qir._verify._normal_form import NormalForm, Signed, times
+from qir._verify._normal_form import NormalForm
+from qir._verify._paulis import Signed, times
 from qir._verify._pieces import Piece, generators, is_plain, pieces
 from qir._verify._rounding import Rounding
 from qir._verify._turns import turn_of

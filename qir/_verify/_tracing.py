@@ -43,6 +43,7 @@ class _Tracer:
         pieces: list[list[Operation]] = [[] for _ in source]
         block_of = [-1] * len(source)
         order: list[tuple[int, tuple[int, ...]]] = []
+        occupant = self.occupant.get
         for op, block in zip(scheduled, blocks, strict=True):
             if op.origin < 0:
                 self._run_added(op)
@@ -50,12 +51,24 @@ class _Tracer:
             if op.origin >= len(source):
                 raise broken(MEANING, f"{physical(op)} is not in the source", op.location)
             wanted = source[op.origin]
-            piece = self._checked_block(wanted, op) if op.control or wanted.control else self._traced(wanted, op)
+            if op.control or wanted.control:
+                piece = self._checked_block(wanted, op)
+            elif (
+                op.gate is wanted.gate
+                and op.params == wanted.params
+                and op.bits == wanted.bits
+                and tuple(map(occupant, op.qubits)) == wanted.qubits
+                and not self._angles.bound
+            ):
+                piece = wanted
+            else:
+                piece = self._traced(wanted, op)
             pieces[op.origin].append(piece)
             block_of[op.origin] = block
             order.append((op.origin, piece.qubits))
         for wanted, found in zip(source, pieces, strict=True):
-            self._check_pieces(wanted, found)
+            if len(found) != 1 or found[0] is not wanted:
+                self._check_pieces(wanted, found)
         check_order(source, order, block_of, self._axes)
 
     def _run_added(self, op: Operation) -> None:

@@ -15,8 +15,9 @@ from qir._ir.physical import Snapshot
 from qir._verify._blocks import FENCE, Product, Steps, product
 from qir._verify._failure import MEANING, UNPROVED, VerificationError, broken, call, listed
 from qir._verify._faint import check_none_is_missing
-from qir._verify._matrices import Matrices
+from qir._verify._matrices import Matrices, has_matrix
 from qir._verify._rounding import Rounding
+from qir._verify._tracing import same_gate
 from qir._verify._turns import FAINT, OF_A_FLOAT, turn_of
 
 _REACHES = (7.0, 32.0)  # Free parameters get values up to this size, at one point for each.
@@ -64,6 +65,7 @@ class _Pair:
 
     def __init__(self, before: Sequence[Operation], after: Sequence[Operation], phases: _Phases | None) -> None:
         self._circuits, self._sides = (before, after), (Matrices(before), Matrices(after))
+        _check_claims_nothing_new(*(side.gates for side in self._sides))
         others = [[ops[i] for i in side.others] for ops, side in zip(self._circuits, self._sides, strict=True)]
         self.fences = _paired(*([op for op in ops if op.gate.kind != "gphase"] for ops in others))
         self._phases = phases and [
@@ -139,6 +141,18 @@ class _Pair:
             for side in self._sides
         )
         return MEANING if ours == theirs else UNPROVED
+
+
+def _check_claims_nothing_new(ours: Sequence[Gate], theirs: Sequence[Gate]) -> None:
+    """Only its matrix is proved here, but a later proof would believe whatever else a new gate says of itself."""
+    for gate in theirs:
+        if (
+            not gate.is_standard
+            and has_matrix(gate)
+            and (any(gate.axes) or not gate.is_opaque)
+            and not any(same_gate(known, gate) for known in ours)
+        ):
+            raise broken(UNPROVED, f"the gate {gate.name} is new after translation, and is not a standard one")
 
 
 def _columns(operations: Sequence[Operation], side: Matrices) -> np.ndarray:

@@ -143,6 +143,8 @@ class Turn(NamedTuple):
         if not abs(constant.value) < _MOST_QUARTERS:
             return None
         count = round(constant.value / (math.pi / 2))
+        if abs(constant.value - count * math.pi / 2) > FAINT:
+            return None
         rest = _rounded(constant.exact - count * _QUARTER) if count else constant.value
         if not constant.is_rounding(rest, more_slack) or not all(x.is_rounding(x.value) for x in self.free.values()):
             return None

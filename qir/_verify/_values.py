@@ -41,19 +41,19 @@ class Angles:
     """Compares the source's angles with the schedule's, in which the parameters `bound` have been given values."""
 
     def __init__(self, bound: set[str]) -> None:
-        self._bound = bound
+        self.bound = bound
         self._equations: dict[Symbolic, _Equation] = {}
 
     def agree(self, wanted: Angle, found: Angle, operation: Operation | None) -> bool:
         """Tell whether two angles can be the same; `check_bound_values` has the last word."""
-        if not (self._bound and isinstance(wanted, Symbolic)):
+        if not (self.bound and isinstance(wanted, Symbolic)):
             return wanted is found or wanted == found
         names = symbols(wanted)
-        if names.isdisjoint(self._bound):
+        if names.isdisjoint(self.bound):
             return wanted == found
         if not isinstance(found, Symbolic):
             equation = _Equation(wanted, found, tuple(sorted(names)), operation)
-            return names <= self._bound and self._equations.setdefault(wanted, equation).value == found
+            return names <= self.bound and self._equations.setdefault(wanted, equation).value == found
         if not (isinstance(wanted, Formula) and isinstance(found, Formula)):
             return False
         alike = wanted.function == found.function and len(wanted.operands) == len(found.operands)

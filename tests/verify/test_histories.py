@@ -141,4 +141,5 @@ def test_nor_axes_that_its_matrix_does_not_have():
     first, second = (attrs.evolve(snapshot(schedule), operations=ops, blocks=()) for ops in ((liar, t), (t, liar)))
     history = Step("x", TRANSLATION, first), Step("routing", ROUTING, second), Step("y", TRANSLATION)
     forgery = retimed(attrs.evolve(schedule, history=history), schedule.operations[::-1])
-    assert_breaks("dependency", "must follow it", circuit, forgery)
+    with pytest.raises(qir.VerificationError, match="liar is new"):
+        qir.verify(circuit, forgery)

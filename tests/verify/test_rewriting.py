@@ -151,3 +151,21 @@ def test_a_swap_saves_its_third_cx_only_with_a_spare_qubit():
     unhinted = attrs.evolve(schedule._history[-1], options=())
     assert_refused(circuit, attrs.evolve(schedule, history=(*schedule._history[:-1], unhinted)))
     assert qir.compile(circuit, "line:3", initial_layout=[0, 2], rewrite=True, spares_in_zero=False).cx_count == 4
+
+
+@pytest.mark.parametrize("width", [1, 2, 5, 40])
+def test_the_phase_of_a_clifford_circuit_that_does_nothing_else(width):
+    from qir._verify._gauss_sum import eighths_of_a_turn
+    from qir._verify._paulis import CX, H, S
+
+    draw = random.Random(width)
+    for eighths in range(9):
+        gates = []
+        for _ in range(30 * width):
+            a, b = draw.randrange(width), draw.randrange(width)
+            gates.append(draw.choice([(H, a, 0), (S, a, draw.randint(1, 3)), (CX, a, b) if a != b else (H, a, 0)]))
+        gates += [(kind, a, -b % 4 if kind == S else b) for kind, a, b in reversed(gates)]
+        for _ in range(eighths):  # (HS)³ is exp(iπ/4).
+            place, q = draw.randrange(len(gates)), draw.randrange(width)
+            gates[place:place] = [(S, q, 1), (H, q, 0)] * 3
+        assert eighths_of_a_turn([x for gate in gates for x in gate], width) == eighths % 8
