@@ -50,6 +50,20 @@ def test_a_banded_qft_takes_two_cx_a_pair_in_any_numbering(device, band):
     assert compiled(circuit(20, calls, shuffled), device).cx_count <= 2 * pairs(calls)
 
 
+@pytest.mark.parametrize("band", [4, 12])
+def test_qubits_pinned_along_a_path_lose_nothing(band):
+    snake, calls = [0, 1, 2, 3, 7, 6, 5, 4, 8, 9, 10, 11], qft_calls(12, band)
+    schedule = compiled(circuit(14, [("h", 12), *calls]), "grid:4x4", initial_layout=dict(enumerate([*snake, 15])))
+    assert schedule.initial_layout[:13] == (*snake, 15)
+    assert schedule.cx_count <= 2 * pairs(calls)
+
+
+def test_waves_start_where_the_qubits_are_pinned():
+    schedule = compiled(circuit(20, qft_calls(20, 6)), "ring:24", initial_layout=range(20), objective="depth")
+    assert schedule.initial_layout == tuple(range(20))
+    assert schedule.cx_depth <= 8 * 20
+
+
 def test_a_phase_by_zero_does_not_widen_a_band():
     calls = qft_calls(20, 4)
     assert compiled(circuit(20, [*calls[:5], ("cp(0)", 19, 0), *calls[5:]]), "line:20").cx_count <= 2 * pairs(calls)

@@ -16,15 +16,15 @@ from qir._ir.routed import Request
 from qir._ir.walks import neighbour_lists
 from qir.passes.logical._program import Program
 from qir.passes.mapping._best_of import Outlook, Prospect
-from qir.passes.mapping._legalising import Legaliser
 from qir.passes.mapping._territory import Territory, territory
 from qir.passes.mapping._two_steps import Routing
 from qir.passes.mapping.paths._estimates import estimates
-from qir.passes.mapping.paths._plans import Plan, Planner, Reading, reading_of
+from qir.passes.mapping.paths._plans import Plan, Planner
+from qir.passes.mapping.paths._reading import Reading, along_the_pins, reading_of
 from qir.passes.mapping.paths._replaying import replayed
 from qir.passes.mapping.paths._structure import Structure, structure_of
 from qir.passes.mapping.paths._trees import long_path
-from qir.passes.timing._counting import cx_figures
+from qir.passes.timing._counting import cx_figures, error_rates
 
 # A method is run unless another's estimate is lower than its own by this factor.
 _DOUBT = {"fast": 1.05, "default": 1.2, "high": 1.5}
@@ -32,8 +32,8 @@ _DOUBT_OF_PLANS = 1.3  # Plans are quick to make, and routers can miss the estim
 # With fewer interactions of a qubit in a layer, going in and out costs more than is saved.
 _PARTNERS_FOR_SWAPS, _PARTNERS_FOR_LADDERS = 2.0, 1.5
 _MOST_SPARSE_DEGREE = 3
-# In CX, for one unit of CX depth. Ladders can be as deep as they are many, so they must save a tenth over waves.
-_DEPTH_PRICE = 0.1
+# Ladders can be as deep as they are many. To be twice as deep, a result must have 5% fewer CX.
+_POWER_OF_DEPTH = 0.07
 
 
 @attrs.frozen
@@ -47,9 +47,9 @@ class RouteOnPath:
         structure, doubt = structure_of(program.operations), _DOUBT[request.effort]
         if why := _obstacle(structure, request):
             return Prospect(Outlook.LOSES, why)
-        reading = reading_of(program)
+        reading = _reading(program, request)
         if reading is None:
-            return Prospect(Outlook.LOSES, "an opaque gate, a conditional block or a fenced swap needs an edge")
+            return Prospect(Outlook.LOSES, "a fence needs an edge, or the pins do not put the qubits along a path")
         ladders, on_path, on_device = estimates(structure, reading, request)
         if _is_line(request.device):
             # Plain routing finds the SWAPs of two CX too, and `results` includes it wherever it can win.
@@ -65,8 +65,8 @@ class RouteOnPath:
         return Prospect(outlook, f"it should take about {ours:.0f} CX, and routing {theirs:.0f}")
 
     def results(self, program: Program, request: Request) -> dict[str, PhysicalCircuit]:
-        reading, land = reading_of(program), territory(program._lowered, request)
-        if reading is None or land.pinned:  # Qubits are pinned if they are spread over several parts of the device.
+        reading, land = _reading(program, request), territory(program._lowered, request)
+        if reading is None or (land.pinned and not request.pinned):  # Then it is spread over parts of the device.
             return {}
         ladders, on_path, _ = estimates(structure_of(program.operations), reading, request)
         path = _path(land, reading, request)
@@ -74,8 +74,9 @@ class RouteOnPath:
         routed = {} if is_beaten else self._routed(program._routable, path, request)
         if routed and ladders >= _DOUBT_OF_PLANS * on_path:
             return routed
-        planner = Planner(reading, program, Legaliser(request.device, land.sites, land.edges), request)
-        plans = _shortlist(list(planner.plans(path)), list(routed.values())[-1:], request)
+        planner, rivals = Planner(reading, program, land, request), list(routed.values())[-1:]
+        is_timed = OBJECTIVE[request.objective].is_timed or error_rates(self.routing.latency, request.objective)
+        plans = _shortlist(list(planner.plans(path)), rivals, bool(is_timed))
         return routed | {plan.name: planner.carried_out(plan) for plan in plans}
 
     def _routed(self, lowered: Lowered, path: Sequence[int], request: Request) -> dict[str, PhysicalCircuit]:
@@ -98,8 +99,8 @@ def in_both_forms(routed: PhysicalCircuit, lowered: Lowered, request: Request) -
 
 def _obstacle(structure: Structure, request: Request) -> str:
     """Return why no estimate is needed, if a quick look tells."""
-    if request.pinned or one_qubit_sites(request.device):
-        return "it needs a free choice of layout, and one-qubit gates on every qubit"
+    if one_qubit_sites(request.device):
+        return "it needs one-qubit gates on every qubit, which the device lacks"
     if structure.partners < _PARTNERS_FOR_LADDERS or structure.others > structure.interactions:
         return "the circuit has too few layers of ZZ rotations that could gain"
     if max(structure.degrees) <= _MOST_SPARSE_DEGREE:
@@ -107,7 +108,14 @@ def _obstacle(structure: Structure, request: Request) -> str:
     return ""
 
 
+def _reading(program: Program, request: Request) -> Reading | None:
+    reading = reading_of(program)
+    return along_the_pins(reading, territory(program._lowered, request)) if reading and request.pinned else reading
+
+
 def _path(land: Territory, reading: Reading, request: Request) -> Sequence[int]:
+    if request.pinned:
+        return [land.pinned[q] for q in reading.row.qubits]
     return long_path(land.edges, len(reading.row.qubits), request.seed)
 
 
@@ -117,14 +125,14 @@ def _on_edges(lowered: Lowered, request: Request) -> set[int]:
     return moved.union(*[op.qubits for op in lowered.operations if op.gate.is_unitary and len(op.qubits) > 1])
 
 
-def _shortlist(plans: list[Plan], rivals: list[PhysicalCircuit], request: Request) -> list[Plan]:
+def _shortlist(plans: list[Plan], rivals: list[PhysicalCircuit], is_timed: bool) -> list[Plan]:
     """Return the best plan at a price for depth, unless a rival is better. If time matters, add the shallowest."""
 
     def priced(cx: int, depth: int) -> float:
-        return cx + _DEPTH_PRICE * depth
+        return float(cx * depth**_POWER_OF_DEPTH)
 
     cheapest = min(plans, key=lambda plan: priced(plan.cx, plan.depth))
-    if OBJECTIVE[request.objective].is_timed:
+    if is_timed:
         shallowest = min(plans, key=lambda plan: plan.depth)
         return [plan for plan in plans if plan is cheapest or plan is shallowest]
     return [] if any(priced(*cx_figures(r)) <= priced(cheapest.cx, cheapest.depth) for r in rivals) else [cheapest]

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from qir._ir.routed import Request
-from qir.passes.mapping.paths._plans import Reading
+from qir.passes.mapping.paths._reading import Reading
 from qir.passes.mapping.paths._structure import Structure
 
 # On a path, as a multiple of what ladders take. Where gates commute, a SWAP makes up to two new pairs of neighbours.

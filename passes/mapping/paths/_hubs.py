@@ -44,9 +44,14 @@ def best_row(stretches: Sequence[Rounds]) -> Row:
     for order in (by_graph, list(graph)):
         lean = sum((2 * place - len(order) + 1) * time[q] for place, q in enumerate(order))
         orders.append(order if lean >= 0 else order[::-1])
+    return row_of(orders, stretches)
+
+
+def row_of(orders: Sequence[Sequence[int]], stretches: Sequence[Rounds]) -> Row:
+    """Return the best row with one of these orders, with the rounds as early or as late as can be."""
     early = [stretch.rounds for stretch in stretches]
     best = min((_row(list(order), early) for order in dict.fromkeys(map(tuple, orders))), key=lambda row: row.reach)
-    if best.reach == sum(map(len, rounds)):
+    if best.reach == sum(len(each) for rounds in early for each in rounds):
         return best
     late = _row(best.qubits, [stretch.as_late_as_can_be() for stretch in stretches])
     return late if late.reach < best.reach and _count(late) <= _count(best) else best

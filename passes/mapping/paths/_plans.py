@@ -1,51 +1,34 @@
-"""Map a program with no router: read it, plan waves on a path and ladders on a few trees, and carry one plan out."""
+"""Map a program with no router: plan waves on a path and ladders on a few trees, and carry one plan out."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import attrs
 
 from qir._algebra.linear import linear_sum
-from qir._ir.circuit import Operation, flattened, on_qubits
+from qir._ir.circuit import Operation, on_qubits
 from qir._ir.cx_cost import MOST_CX
 from qir._ir.device import Edge
 from qir._ir.physical import REWRITING, PhysicalCircuit, Step, spares_after_swaps
 from qir._ir.routed import Request
 from qir._ir.token_swapping import restoring_swaps
 from qir._ir.walks import distances_from
-from qir.passes.logical._program import Program, is_fence
+from qir.passes.logical._program import Program
 from qir.passes.mapping._legalising import Legaliser
+from qir.passes.mapping._territory import Territory
 from qir.passes.mapping.paths._gate_list import GateList
-from qir.passes.mapping.paths._hubs import Hub, Row, best_row
+from qir.passes.mapping.paths._hubs import Hub
 from qir.passes.mapping.paths._ladders import ladders
+from qir.passes.mapping.paths._reading import Reading
 from qir.passes.mapping.paths._rounds import Rounds
 from qir.passes.mapping.paths._trees import grown, row_of_sites, straight_path
 from qir.passes.mapping.paths._waves import along_a_row
 
 # It returns the gates of one stretch, and updates the site of each qubit that it moves.
 _Method = Callable[[Sequence[Hub], dict[int, int]], GateList]
-
-
-class Reading(NamedTuple):
-    """A program's stretches in order, each as its rounds or as its fences, the final measurements, and the row."""
-
-    parts: list[Rounds | list[Operation]]
-    closing: list[Operation]
-    row: Row
-
-    @property
-    def sequential_share(self) -> float:
-        """Near 1 if the hubs must go one after another, as in a QFT, and near 0 if they commute."""
-        rounds = sum(len(part.rounds) - 1 for part in self.parts if isinstance(part, Rounds) and part.rounds)
-        return min(rounds / sum(map(len, self.row.hubs)), 1)
-
-    @property
-    def is_sequential(self) -> bool:
-        return self.sequential_share > 1 / 2
 
 
 class Plan(NamedTuple):
@@ -59,44 +42,18 @@ class Plan(NamedTuple):
     depth: int
 
 
-_READINGS = WeakKeyDictionary[Program, Reading | None]()
-
-
-def reading_of(program: Program) -> Reading | None:
-    """Return None if no qubits interact, or if a fence needs an edge. Each program is read once."""
-    if program not in _READINGS:
-        _READINGS[program] = _read(program)
-    return _READINGS[program]
-
-
-def _read(program: Program) -> Reading | None:
-    operations, parts = program.operations, list[Rounds | list[Operation]]()
-    for stretch in program.stretches:
-        own = [operations[index] for index in stretch.indices]
-        if not any(map(is_fence, own)):
-            parts.append(Rounds(own))
-        elif any(op.gate.is_unitary and len(op.qubits) > 1 for op in flattened(own)):
-            return None
-        else:
-            parts.append(_with_origins(operations, stretch.indices))
-    stretches = [part for part in parts if isinstance(part, Rounds)]
-    if not any(stretch.rounds for stretch in stretches):
-        return None
-    return Reading(parts, _with_origins(operations, program._closing), best_row(stretches))
-
-
-def _with_origins(operations: Sequence[Operation], indices: Sequence[int]) -> list[Operation]:
-    return [attrs.evolve(operations[index], origin=index) for index in indices]
-
-
 @attrs.frozen
 class Planner:
     """Works out the gates of each method, with no more than their counts until one is `carried_out`."""
 
     _reading: Reading
     _program: Program
-    _rules: Legaliser
+    _land: Territory
     _request: Request
+
+    @cached_property
+    def _rules(self) -> Legaliser:
+        return Legaliser(self._request.device, self._land.sites, self._land.edges)
 
     def plans(self, path: Sequence[int]) -> Iterator[Plan]:
         """Ladders take the fewest CX along the path. On a comb or a ball they take a few more, and are far shorter."""
@@ -106,11 +63,9 @@ class Planner:
             if not self._reading.is_sequential:
                 method = partial(along_a_row, sites=sites, path=path, in_waves=False)
                 yield self._plan("staggered ladders", sites, method)
-        spines = {
-            "path": path,
-            "comb": straight_path(neighbours, (size + 2) // 3),
-            "ball": straight_path(neighbours, 1),
-        }
+        spines = {"path": path}
+        if not self._land.pinned:
+            spines |= {"comb": straight_path(neighbours, (size + 2) // 3), "ball": straight_path(neighbours, 1)}
         seen = list[set[frozenset[int]]]()
         for shape, spine in spines.items():
             tree = grown(spine, neighbours, size)
@@ -121,8 +76,7 @@ class Planner:
     def _plan(self, name: str, sites: Sequence[int], method: _Method) -> Plan:
         row, lowered = self._reading.row, self._program._lowered
         site = dict(zip(row.qubits, sites, strict=True))
-        idle = [q for q in range(self._program.num_qubits) if q not in site]
-        parked = dict(zip(idle, list(distances_from(sites, self._rules.neighbours))[len(sites) :], strict=False))
+        parked = self._parked(site)
         lists, places = list[GateList](), [site | parked]
         for hubs in row.hubs:
             lists.append(method(hubs, site) if hubs else GateList())
@@ -133,6 +87,14 @@ class Planner:
         orders, depths = zip(*(gates.scheduled(0) for gates in lists), strict=True)
         cx = sum(gates.cx for gates in lists) + MOST_CX * len(swaps)
         return Plan(name, list(zip(lists, orders, strict=True)), layouts, swaps, cx, sum(depths))
+
+    def _parked(self, site: Mapping[int, int]) -> dict[int, int]:
+        """Return a site for each idle qubit: its pin, or one near the busy qubits."""
+        parked = {q: at for q, at in self._land.pinned.items() if q not in site}
+        idle = [q for q in range(self._program.num_qubits) if q not in site and q not in parked]
+        taken = {*site.values(), *parked.values()}
+        free = (at for at in distances_from(list(site.values()), self._rules.neighbours) if at not in taken)
+        return parked | dict(zip(idle, free, strict=False))
 
     def carried_out(self, plan: Plan) -> PhysicalCircuit:
         lowered, device, initial = self._program._lowered, self._request.device, plan.layouts[0]

@@ -53,10 +53,10 @@ def long_path(edges: tuple[Edge, ...], length: int, seed: int) -> Sequence[int]:
 def row_of_sites(path: Sequence[int], neighbours: Neighbours, size: int) -> list[int] | None:
     """Return a row of so many sites: those of the path, some followed by a neighbour. None if there are too few.
 
-    The side steps lie near the end of the row, which the fewest waves reach.
+    The side steps lie near the end of the row, which the fewest waves reach. With none, the row is the path.
     """
     rows = []
-    for spine in (path, path[::-1]):
+    for spine in (path[::-1], path):
         taken, row = set(spine), list[int]()
         for site in spine:
             beside = [near for near in neighbours[site] if near not in taken][: len(taken) < size]
