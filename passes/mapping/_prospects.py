@@ -1,12 +1,16 @@
-"""Tell from a stretch's rotations whether synthesis will beat routing."""
+"""Tell from a stretch's rotations and its Clifford whether synthesis will beat routing."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
+from statistics import fmean
 
+from qir._algebra.frame import Frame
 from qir._algebra.rotations import support
 from qir._ir.circuit import Operation
 from qir._ir.routed import Request
+from qir._ir.walks import distances_from, neighbour_lists
 from qir.passes.logical._lower import has_wide_term, is_whole_rotation
 from qir.passes.logical._program import Stretch
 from qir.passes.mapping._best_of import Outlook, Prospect
@@ -15,11 +19,20 @@ from qir.passes.mapping._best_of import Outlook, Prospect
 _CX_OF_A_LADDER = 3.0
 # 3-SAT is mostly ZZ, but synthesis wins there too. Its CX are those of its ladders; Toffoli gates have 0.6 of them.
 _SHARE_OF_LADDERS, _SHARE_OF_WIDE = 0.9, 0.125
+# A Clifford that takes less than this share of the CX that are written does not decide anything.
+_SHARE_OF_A_SMALL_CLIFFORD = 0.1
 # On arithmetic, synthesis wins only while the circuit is narrow, and by too little for a quick compilation to try it.
 _WIDEST_TRIAL = {"fast": 0, "default": 20, "high": 32}
 # Below this, blocks on pairs hold several rotations each, which the routers get for three CX and synthesis cannot.
 _FEWEST_CX_FOR_EACH_ROTATION = 0.6
 _LONGEST_TRIAL = 20_000
+# However scrambled its frame, a Clifford on n qubits takes about so many times n² CX, a state so many, and each
+# rotation so many times n.
+_CX_OF_A_CLIFFORD, _CX_OF_A_STATE, _CX_OF_A_ROTATION = 0.85, 0.22, 1.0
+# The routers pay so many CX for each step between the qubits of a gate, where gates have no order in space.
+_CX_OF_A_STEP = 1.9
+# Estimates that differ by less than this factor decide nothing.
+_DOUBT = 1.5
 
 
 def of_synthesis(part: Stretch, source: Sequence[Operation], request: Request, takes_all: bool) -> Prospect:
@@ -32,20 +45,70 @@ def of_synthesis(part: Stretch, source: Sequence[Operation], request: Request, t
     frame = part._form.frame
     weights = [support(rotation.bits, frame.width).bit_count() for rotation in part._form.rotations]
     wide, entangling = sum(weight > 2 for weight in weights), sum(weight > 1 for weight in weights)
-    comes_home = all(support(x | z, frame.width).bit_count() == 1 for x, z in zip(frame.x, frame.z, strict=True))
+    # Each CX spreads the rows of two qubits.
+    clifford = sum(support(x | z, frame.width).bit_count() - 1 for x, z in zip(frame.x, frame.z, strict=True)) / 2
     is_unshared = written >= _SHARE_OF_LADDERS * 2 * (sum(weights) - len(weights))
     is_ladders = written >= _CX_OF_A_LADDER * entangling or (is_unshared and wide >= _SHARE_OF_WIDE * entangling)
     found = f"{written} CX are written for {entangling} entangling rotations, {wide} of them on over two qubits"
-    if wide and comes_home and is_ladders:
+    if wide and is_ladders and clifford <= _SHARE_OF_A_SMALL_CLIFFORD * written:
         return Prospect(Outlook.WINS, found)
-    if (
-        part.free
-        or has_wide_term(operations)
-        or any(map(is_whole_rotation, operations))
-        or (wide and comes_home and is_unshared)
-    ):
-        return Prospect(Outlook.MAY_WIN, found)
     busy = len({q for op in operations if len(op.qubits) > 1 for q in op.qubits})
     is_short = len(weights) <= min(_LONGEST_TRIAL, written / _FEWEST_CX_FOR_EACH_ROTATION)
-    may_win = busy <= _WIDEST_TRIAL[request.effort] and is_short and (wide or not comes_home)
-    return Prospect(Outlook.MAY_WIN if may_win else Outlook.LOSES, found)
+    may_win = (
+        bool(part.free or (wide and is_unshared and not clifford))
+        or (busy <= _WIDEST_TRIAL[request.effort] and is_short and bool(wide or clifford))
+        or any(map(is_whole_rotation, operations))
+        or has_wide_term(operations)
+    )
+    by_rotations = Prospect(Outlook.MAY_WIN if may_win else Outlook.LOSES, found)
+    if not clifford and entangling:
+        return by_rotations
+    from_zero = request.experiment.starts_in_zero and part.indices[0] == 0
+    by_size = _of_elimination(part, operations, busy, written, from_zero, request)
+    return max(by_rotations, by_size, key=lambda prospect: prospect.outlook.value)
+
+
+def _of_elimination(
+    part: Stretch, operations: Sequence[Operation], busy: int, written: int, from_zero: bool, request: Request
+) -> Prospect:
+    """What synthesis takes at worst does not grow with the Clifford gates that are written, and routing does."""
+    assert part._form
+    frame, rotations = part._form.frame, [rotation.bits for rotation in part._form.rotations]
+    at_the_end = _on_one_qubit_at_the_end(frame)
+    inside = sum(bits not in at_the_end and support(bits, frame.width).bit_count() > 1 for bits in rotations)
+    ours = (_CX_OF_A_STATE if from_zero else _CX_OF_A_CLIFFORD) * busy**2 + _CX_OF_A_ROTATION * busy * inside
+    if from_zero and not inside and ours * _DOUBT > written:
+        return Prospect(Outlook.MAY_WIN, "it is a stabiliser state, which can be made on the device's graph")
+    if inside > written / 2:
+        return Prospect(Outlook.LOSES, "")
+    edges, distance = _patch(request, busy)
+    theirs = written + _CX_OF_A_STEP * _far_gates(operations, edges) * (distance - 1)
+    # Routing is spared only if it would lose little even with no SWAP. Elimination is deep, too.
+    is_sure = ours * _DOUBT < theirs and ours < written * _DOUBT and request.objective != "depth"
+    outlook = Outlook.WINS if is_sure else Outlook.MAY_WIN if ours < theirs * _DOUBT else Outlook.LOSES
+    return Prospect(outlook, f"it should take about {ours:.0f} CX, and routing {theirs:.0f}")
+
+
+def _on_one_qubit_at_the_end(frame: Frame) -> set[int]:
+    return {bits for x, z in zip(frame.x, frame.z, strict=True) for bits in (x, z, x ^ z)}
+
+
+def _far_gates(operations: Sequence[Operation], edges: int) -> int:
+    """Count the times that a qubit meets another partner than its last, but for the pairs that can be neighbours."""
+    pairs: Counter[frozenset[int]] = Counter()
+    last: dict[int, frozenset[int]] = {}
+    for pair in (frozenset(op.qubits) for op in operations if len(op.qubits) > 1):
+        pairs[pair] += any(last.get(q) != pair for q in pair)
+        last.update(dict.fromkeys(pair, pair))
+    return sum(count for _, count in pairs.most_common()[edges:])
+
+
+def _patch(request: Request, busy: int) -> tuple[int, float]:
+    """Return how many edges a compact patch of the device has, and about how far apart two of its sites are."""
+    neighbours = neighbour_lists(range(request.device.num_qubits), request.device.couplers)
+    hubs = [site for site in neighbours if len(neighbours[site]) > 1] or [0]
+    patch = set(list(distances_from([hubs[len(hubs) // 2]], neighbours))[:busy])
+    inside = {site: [near for near in neighbours[site] if near in patch] for site in patch}
+    sample = sorted(patch)[:: 1 + len(patch) // 4]
+    distance = fmean(d for site in sample for d in distances_from([site], inside).values())
+    return sum(map(len, inside.values())) // 2, max(distance, 1.0)

@@ -11,6 +11,7 @@ from qir._algebra.linear import linear_sum
 from qir._ir.angles import Angle
 from qir._ir.blocks import Lowered
 from qir._ir.circuit import Operation, flattened, mirrored_regions, on_qubits, with_order_fixed
+from qir._ir.experiment import Experiment
 from qir._ir.library import is_added_swap
 from qir._ir.physical import FROM_ZERO, REWRITING, PhysicalCircuit, Step
 from qir._ir.routed import Request
@@ -151,6 +152,8 @@ class _Joiner:
         fixed = with_order_fixed(operations, self._mirrored)
         part = Lowered(self._lowered.circuit, tuple(fixed), tuple(range(len(layout))), 0.0)
         request = attrs.evolve(self._request, pinned=dict(enumerate(layout)), restore_layout=not self._is_anchored)
+        if self._operations:  # The routers count on all zeros only at the very start.
+            request = attrs.evolve(request, experiment=Experiment())
         routed = self._routing.run(part, request)
         for op, run in zip(routed.operations, routed._blocks, strict=True):
             if op.origin >= 0:

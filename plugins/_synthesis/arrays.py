@@ -96,9 +96,9 @@ def menu_for(task: SearchTask, start: Start, window: int) -> Menu:
     sites, edges = len(start.wires), np.array(start.region.edges, np.int64).reshape(-1, 2)
     allowed = np.full((sites, sites), _ALL_COUPLINGS, np.uint16)
     if task.axes:  # Parities of commuting one-qubit Paulis need only the two CX of each edge.
-        axis = np.full(sites, X if task.is_state else Z)
+        axis = np.full(sites, X if task.is_state or task.is_open else Z)
         axis[list(start.wires[: task.qubits])] = task.axes
-        across = axis % Y + 1
+        across = np.where(axis == Z, X, Z)  # These keep the usual starts, |+> for Z and else |0>, as they are.
         allowed[:] = 1 << (4 * axis[:, None] + across) | 1 << (4 * across[:, None] + axis)
     return Menu(edges, allowed, np.zeros((len(edges), 4), np.int64), np.zeros(window, np.int64))
 

@@ -63,7 +63,7 @@ def search(task: SearchTask, plan: Plan, width: int, stop: np.ndarray, tell: Cal
     tell(len(task.rotations))
     if not beam.has_paused:
         return beam.found()
-    if not task.is_state and is_scrambled(beam.home_rows()):
+    if task.is_open or (not task.is_state and is_scrambled(beam.home_rows())):
         return beam.found()
     early = [beam.found()] if task.is_state else []
     while not beam.play(_ROUNDS_AT_A_TIME, stop):
@@ -126,7 +126,10 @@ class Beam:
         self._script = np.concatenate([[0], opening])  # The first round only reads the rows.
         self._stale, self._clash = np.zeros(len(self._ranking.slopes), np.int64), np.zeros(window, np.int64)
         self._counts, self._seats = np.zeros(MUST_PAUSE + 1, np.int64), np.zeros((HEIRS + 1, width), np.int64)
-        self._may_pause = self._counts[MUST_PAUSE] = task.is_state or len(start.wires) > tuning.MOST_SITES_FOR_A_TABLE
+        fewest_sites = (
+            tuning.SCRAMBLED_WEIGHT if width < tuning.WIDTH_TO_BEAT_ELIMINATION else tuning.MOST_SITES_FOR_A_TABLE
+        )
+        self._may_pause = self._counts[MUST_PAUSE] = task.is_state or task.is_open or len(start.wires) > fewest_sites
         self._trails: list[np.ndarray] = []
         self._finished = NOBODY
         self._homing, self._last_counts = 1.0, (0, 0)
@@ -181,8 +184,10 @@ class Beam:
                 state = moves[-1] >> PARENT_SHIFT
         path = np.array(moves[-2::-1], np.int64) & (1 << PARENT_SHIFT) - 1
         outward = self.progress.index(len(self.log))
-        if self._finished != NOBODY and not self._task.is_state:
+        if self._finished != NOBODY and not (self._task.is_state or self._task.is_open):
             return Found(self._plan.start, self._plan.setting, path, outward, self._final_sites(), self._work())
+        if self._task.is_open:
+            return Found(self._plan.start, self._plan.setting, path, len(path), self._plan.start.wires, self._work())
         tableau, tally = self.home_rows(), self._pool.tally[self._best]
         useful = max(len(path) - tally.item(STALL), 0) if tally[HOME] else len(path)
         for move in path[useful:][::-1].tolist():

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from qir._ir.walks import neighbour_lists
 from qir.plugins._synthesis.elimination import undo_clifford
 from qir.plugins._synthesis.frames import ROWS_PER_QUBIT
@@ -10,13 +12,13 @@ from qir.plugins._synthesis.regions import Start
 from qir.plugins._synthesis.stabilisers import undo_state
 from qir.plugins._synthesis.tableau import Move, Tableau
 from qir.plugins._synthesis.task import SearchTask
-from qir.plugins._synthesis.tuning import MOST_SITES_FOR_A_TABLE, SCRAMBLED_SHARE
+from qir.plugins._synthesis.tuning import SCRAMBLED_PER_ROOT, SCRAMBLED_WEIGHT
 
 
 def is_scrambled(home_rows: Tableau) -> bool:
     sites = len(home_rows.clashes)
     weight = sum(home_rows.support(site).bit_count() for site in home_rows.clashes) / (ROWS_PER_QUBIT * sites)
-    return sites > MOST_SITES_FOR_A_TABLE and weight > SCRAMBLED_SHARE * sites
+    return weight > max(SCRAMBLED_WEIGHT, SCRAMBLED_PER_ROOT * math.sqrt(sites))
 
 
 def shrinking(start: Start) -> Shrinking:

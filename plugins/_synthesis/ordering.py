@@ -9,10 +9,9 @@ import attrs
 
 from qir._algebra.frame import set_bits
 from qir._algebra.rotations import Anticommutation
-from qir._ir.synthesis import Pauli
 from qir.plugins._synthesis.tableau import clashes
-from qir.plugins._synthesis.task import SearchTask, all_commute
-from qir.plugins._synthesis.tuning import DENSE_SHARE, LARGEST_GROUP, MOST_CLUSTERS, SPARSE_ROTATIONS
+from qir.plugins._synthesis.task import SearchTask, all_commute, are_dense
+from qir.plugins._synthesis.tuning import LARGEST_GROUP, MOST_CLUSTERS
 
 
 def runs_of(task: SearchTask, indices: Iterable[int]) -> Iterator[list[int]]:
@@ -58,19 +57,13 @@ def in_search_order(task: SearchTask, indices: Sequence[int]) -> tuple[SearchTas
     return attrs.evolve(task.taking(order), ranges=tuple(ranges), groups=tuple(groups), mirrors=frozenset()), order
 
 
-def is_dense(paulis: Sequence[Pauli], qubits: int) -> bool:
-    """Tell whether there are many rotations for each qubit, each on a good share of them all."""
-    weight = sum((x | z).bit_count() for x, z in paulis)
-    return len(paulis) >= SPARSE_ROTATIONS * qubits and weight > DENSE_SHARE * qubits * len(paulis)
-
-
 def _sorted(task: SearchTask, run: list[int]) -> list[list[int]]:
     """Sort groups by the X mask, which the terms of an excitation share; but first by clusters, if there are any."""
     groups = groups_of(task, run)
     if len(groups) > 1:
         paulis = task.sort_keys or task.rotations
         groups.sort(key=lambda group: paulis[group[0]], reverse=task.is_state)
-        if not is_dense([paulis[i] for i in run], task.qubits):
+        if not (task.was_dense or are_dense([paulis[i] for i in run], task.qubits)):
             support = {group[0]: paulis[group[0]].x | paulis[group[0]].z for group in groups}
             place = _places(set(support.values()))
             groups.sort(key=lambda group: place[support[group[0]]])

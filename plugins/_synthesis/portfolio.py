@@ -20,7 +20,6 @@ from qir.plugins._synthesis import tuning
 from qir.plugins._synthesis.arrays import home_rows
 from qir.plugins._synthesis.beam import Found, Plan, eliminated, piece_of, search
 from qir.plugins._synthesis.endings import is_scrambled
-from qir.plugins._synthesis.ordering import is_dense
 from qir.plugins._synthesis.placement import ball, place
 from qir.plugins._synthesis.regions import Island, Start, start_at
 from qir.plugins._synthesis.scores import score
@@ -51,26 +50,25 @@ def starts_for(task: SearchTask, island: Island, job: SynthesisJob) -> list[Star
 
 def sizes(task: SearchTask) -> tuple[float, float]:
     """Return the parts of a task's size that come from the qubits to be placed, and from its CX."""
-    if task.size:
+    if task.size and len(task.pins) == task.qubits:
         return 0.0, task.size
-    ladders = sum(2 * (support.bit_count() - 1) * count for support, count in task.supports.items())
     share = min(task.qubits / tuning.QUBITS_FOR_FULL_SIZE, 1.0) ** 2
-    share *= tuning.SHARE_OF_A_GENERAL_STRETCH if task.ends_entangled else 1.0
+    share *= tuning.SHARE_OF_A_GENERAL_STRETCH if task.is_general else 1.0
     per_cx = tuning.SIZE_PER_DIAGONAL_CX if task.axes else tuning.SIZE_PER_CX
-    if task.is_ordered and not task.ends_entangled and not task.has_groups:
+    if task.is_ordered and not task.is_general and not task.has_groups:
         per_cx = min(per_cx, tuning.SIZE_PER_ORDERED_CX)
-    return share * tuning.SIZE_PER_QUBIT * (task.qubits - len(task.pins)), share * per_cx * ladders
+    return share * tuning.SIZE_PER_QUBIT * (task.qubits - len(task.pins)), share * per_cx * task.ladders
 
 
 def settings_for(task: SearchTask, objective: str) -> list[Setting]:
     """Return the setting that suits the task's structure, and the next best."""
-    dense, is_wide = is_dense(task.rotations, task.qubits), task.qubits > tuning.MOST_SITES_FOR_A_TABLE
+    dense, is_wide = task.is_dense, task.qubits > tuning.MOST_SITES_FOR_A_TABLE
     if dense and is_wide:
         chosen = [tuning.LARGE, tuning.LARGE_AND_STRICT]
     elif task.is_ordered and task.has_groups:
         chosen = [tuning.GROUPED, tuning.ORDERED._replace(window=tuning.GROUPED.window)]
     elif task.is_ordered:
-        chosen = [tuning.GENERAL, tuning.ORDERED] if task.ends_entangled else [tuning.ORDERED, tuning.GENERAL]
+        chosen = [tuning.GENERAL, tuning.ORDERED] if task.is_general else [tuning.ORDERED, tuning.GENERAL]
     elif dense:
         chosen = [tuning.DENSE, tuning.CLUSTERED]
     elif len(task.rotations) < tuning.SPARSE_ROTATIONS * task.qubits:
@@ -84,6 +82,8 @@ def settings_for(task: SearchTask, objective: str) -> list[Setting]:
         chosen = [s._replace(per_layer=weight) for s, weight in zip(chosen, tuning.DEPTH_WEIGHTS, strict=True)]
     if 2 * task.plays[1] < task.plays[0]:
         chosen = [s._replace(per_home_at_end=s.per_home / 2) for s in chosen]
+    if task.is_open:
+        chosen = [s._replace(per_home_at_end=s.per_home * tuning.HOME_WHEN_OPEN) for s in chosen]
     return chosen
 
 
@@ -107,7 +107,7 @@ class _Portfolio:
     def needs_no_search(self) -> bool:
         """Try elimination on a task with no rotations. It is final for a dense Clifford, or a state that is a tree."""
         task, island = self._task, self._island
-        if task.rotations or not (task.is_state or task.qubits > tuning.MOST_SITES_FOR_A_TABLE):
+        if task.rotations or task.is_open or not (task.is_state or task.qubits > tuning.SCRAMBLED_WEIGHT):
             return False
         if not task.is_state and not is_scrambled(Tableau.of(home_rows(task, task.qubits), range(task.qubits))):
             return False

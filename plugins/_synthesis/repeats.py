@@ -32,13 +32,13 @@ class Repeats(NamedTuple):
 
 
 def solve_in_parts(task: SearchTask, island: Island, job: SynthesisJob) -> Piece:
-    repeats = _repeated_ranges(task) or _repeated_list(task)
+    repeats = None if task.is_open else repeats_in(task)
     if repeats is None:
         return _solve_once(task, range(len(task.rotations)), island, job)
     before, after = range(min(repeats.copies[0])), range(max(repeats.copies[-1]) + 1, len(task.rotations))
     plain = attrs.evolve(task, home=identity(task.qubits), restore_layout=False, is_state=False)
     pieces = []
-    if any(_is_wide(task.rotations[i]) for i in before):
+    if any(is_wide(task.rotations[i]) for i in before):
         pieces.append(_solve_once(plain, before, island, job))
         plain, before = attrs.evolve(plain, pins=dict(enumerate(pieces[-1].final_layout))), range(0)
     pieces += _played(plain, repeats, island, job)
@@ -47,7 +47,7 @@ def solve_in_parts(task: SearchTask, island: Island, job: SynthesisJob) -> Piece
         if task.is_state
         else all(x | z == 1 << row % task.qubits for row, (x, z) in enumerate(task.home))
     )
-    if not is_local or any(_is_wide(task.rotations[i]) for i in after):
+    if not is_local or any(is_wide(task.rotations[i]) for i in after):
         rest = attrs.evolve(task, pins=dict(enumerate(pieces[-1].final_layout)), restore_layout=False)
         pieces.append(_solve_once(rest, after, island, job))
         after = range(0)
@@ -55,7 +55,16 @@ def solve_in_parts(task: SearchTask, island: Island, job: SynthesisJob) -> Piece
     return Piece(pieces[0].layout, steps, len(steps), pieces[-1].final_layout)
 
 
-def _is_wide(pauli: Pauli) -> bool:
+def is_loose(task: SearchTask, i: int) -> bool:
+    """Tell whether a rotation may be cut off an end. That would tear a group, or leave a mirror unlike its model."""
+    return not task.mirrors and not (task.groups and task.groups[max(i - 1, 0) : i + 2].count(task.groups[i]) > 1)
+
+
+def repeats_in(task: SearchTask) -> Repeats | None:
+    return _repeated_ranges(task) or _repeated_list(task)
+
+
+def is_wide(pauli: Pauli) -> bool:
     return (pauli.x | pauli.z).bit_count() > 1
 
 
@@ -64,7 +73,7 @@ def _repeated_ranges(task: SearchTask) -> Repeats | None:
     chains: list[list[Sequence[int]]] = []
     shape, is_turned = list[object](), False
     for run in runs_of(task, range(len(task.rotations))):
-        if len(run) == 1 and not _is_wide(task.rotations[run[0]]):
+        if len(run) == 1 and not is_wide(task.rotations[run[0]]):
             continue
         is_mirror = task.ranges[run[0]] in task.mirrors
         is_turned = is_mirror and not is_turned
@@ -81,7 +90,7 @@ def _repeated_ranges(task: SearchTask) -> Repeats | None:
 
 def _repeated_list(task: SearchTask) -> Repeats | None:
     """Find the period of the wide rotations, if no range has two members."""
-    wide = [i for i, pauli in enumerate(task.rotations) if _is_wide(pauli)]
+    wide = [i for i, pauli in enumerate(task.rotations) if is_wide(pauli)]
     if len(wide) < 2 * FEWEST_ROTATIONS_TO_REPEAT or len(set(task.ranges)) < len(task.ranges):
         return None
     paulis = [task.rotations[i] for i in wide]
@@ -134,16 +143,12 @@ def _swaps_back(piece: Piece, island: Island) -> list[Coupling]:
 
 def _solve_once(task: SearchTask, indices: range, island: Island, job: SynthesisJob) -> Piece:
     """Solve some of a task's rotations. One-qubit rotations at either end need no search, and run there."""
-    ends = set() if task.is_state else set(home_rows(task, task.qubits))
-    # Cutting some out of a mirror or its model would leave the two unlike.
+    ends = set() if task.is_state or task.is_open else set(home_rows(task, task.qubits))
     first, last = indices.start, indices.stop
 
-    def is_loose(i: int) -> bool:
-        return not task.mirrors and not (task.groups and task.groups[max(i - 1, 0) : i + 2].count(task.groups[i]) > 1)
-
-    while first < last and is_loose(first) and not _is_wide(task.rotations[first]):
+    while first < last and is_loose(task, first) and not is_wide(task.rotations[first]):
         first += 1
-    while first < last and is_loose(last - 1) and task.rotations[last - 1] in ends and task.plays == (1, 1):
+    while first < last and is_loose(task, last - 1) and task.rotations[last - 1] in ends and task.plays == (1, 1):
         last -= 1
     phases = phases_of(task, range(first, last)) if task.is_state else {}
     part, order = in_search_order(task, [i for i in range(first, last) if i not in phases])

@@ -13,6 +13,7 @@ from qir._algebra.parities import extends
 from qir._algebra.rotations import Anticommutation
 from qir._ir.synthesis import Coupling, NetworkStep, Pauli
 from qir.plugins._synthesis.tableau import LETTERS, PAULIS, Tableau
+from qir.plugins._synthesis.tuning import DENSE_SHARE, SMALL_CLIFFORD, SPARSE_ROTATIONS
 
 
 def all_commute(paulis: Sequence[Pauli], qubits: int) -> bool:
@@ -21,6 +22,12 @@ def all_commute(paulis: Sequence[Pauli], qubits: int) -> bool:
     for x, z in paulis:
         extends(basis, x | z << qubits)
     return not any(map(Anticommutation(basis.values(), qubits).mask, basis.values()))
+
+
+def are_dense(paulis: Sequence[Pauli], qubits: int) -> bool:
+    """Tell whether there are many rotations for each qubit, each on a good share of them all."""
+    weight = sum((x | z).bit_count() for x, z in paulis)
+    return len(paulis) >= SPARSE_ROTATIONS * qubits and weight > DENSE_SHARE * qubits * len(paulis)
 
 
 def identity(qubits: int) -> tuple[Pauli, ...]:
@@ -47,8 +54,10 @@ class SearchTask:
     groups: tuple[int, ...] = ()  # for each rotation, unless each is alone; those of one group run together
     mirrors: frozenset[int] = frozenset()  # the ranges that run in the reverse order of the one before
     is_state: bool = False
+    is_open: bool = False  # whether it ends with its last rotation, so that `home` only guides it; its spares are in 0
     sort_keys: tuple[Pauli, ...] = ()  # the rotations as they were written, if they have been changed since
-    size: float = 0.0  # what the work is measured by, if not by these rotations
+    was_dense: bool = False  # whether it is part of a dense task
+    size: float = 0.0  # its share of the work of a larger task, which counts once all its qubits are placed
 
     def taking(self, indices: Iterable[int]) -> SearchTask:
         """Return the task with only some of its rotations, in the order given."""
@@ -73,6 +82,21 @@ class SearchTask:
     @cached_property
     def ends_entangled(self) -> bool:
         return any((x | z).bit_count() > 1 for x, z in self.home)
+
+    @cached_property
+    def ladders(self) -> int:
+        """The CX of a ladder for each rotation and home row."""
+        return sum(2 * (support.bit_count() - 1) * count for support, count in self.supports.items())
+
+    @cached_property
+    def is_general(self) -> bool:
+        """Whether the Clifford is a real part of the circuit, and not a few gates beside its rotations."""
+        own = sum(2 * ((x | z).bit_count() - 1) for x, z in self.home)
+        return own > SMALL_CLIFFORD * self.ladders and not self.was_dense
+
+    @cached_property
+    def is_dense(self) -> bool:
+        return self.was_dense or are_dense(self.rotations, self.qubits)
 
     @cached_property
     def axes(self) -> tuple[int, ...] | None:

@@ -64,6 +64,8 @@ GROUPED = Setting(256, 0.89, 0.08, 0.85, 0.003, 0.005, 0.03, wait_levels=25, sla
 GENERAL = Setting(64, 0.87, per_done=1.4, per_home=0.008, ending=90.0, home_power=0.73, wait_levels=7, patience=2)
 # A task is sparse below this many rotations for each qubit, and dense if a rotation has this share of the qubits.
 SPARSE_ROTATIONS, DENSE_SHARE = 9, 0.16
+# A Clifford is small if its rows make up less than this share of all the ladders.
+SMALL_CLIFFORD = 0.03
 # A wide task needs this many rotations in view for each qubit; more if all its qubits are to be kept busy.
 WINDOW_PER_QUBIT, WINDOW_PER_QUBIT_FOR_DEPTH = 4, 16
 # No window is smaller than this.
@@ -80,13 +82,23 @@ SCATTER = 0.25
 ROOTS_TRIED, STABILISERS_TRIED = 4, 2
 # So many pairs of rows are gathered on trial. The holes of the second count less, since many get filled.
 PAIRS_TRIED, SECOND_ROW = 4, 0.5
-# On too many sites for a table, elimination beats the search once a home row has this share of them.
-SCRAMBLED_SHARE = 0.25
-# The same for symmetries, of which only the cheapest few gatherings are played out.
+# Elimination beats the search once a home row is on more sites than this, and than this times the root of their number.
+SCRAMBLED_WEIGHT, SCRAMBLED_PER_ROOT = 6.5, 1.9
+# Where there is a table, a beam of this width finds a shorter way home all the same.
+WIDTH_TO_BEAT_ELIMINATION = 5
+
+# States.
+# Symmetries are tried as stabilisers are, and the cheapest few gatherings are played out.
 SYMMETRY_ROOTS, SYMMETRIES_TRIED, GATHERINGS_TRIED = 6, 4, 6
-# Rotations share their couplings, so a search takes about this share of what they cost one by one.
-SHARE_OF_COSTS = 0.1
-ALWAYS = True
+# Rotations share their couplings. So a search pays in full for so many for each qubit, or else for this share of all.
+UNSHARED_PER_QUBIT, SHARE_OF_COSTS = 2.0, 0.07
+# A symmetry is paid in full, so in a placement it counts as so many rotations, beside a sample of the real ones.
+SYMMETRY_PULL, SAMPLE_PER_QUBIT = 100, 8
+# With fewer qubits, or fewer rotations after it, a level saves less than it costs to search it apart.
+FEWEST_QUBITS_FOR_A_LEVEL, FEWEST_ROTATIONS_FOR_A_LEVEL = 3, 12
+# What is left of the weight of home at the last rotation, if no way home follows.
+HOME_WHEN_OPEN = 0.1
+# The levels share this much of a task's work. The rest is for placing and tapering.
 SHARE_AFTER_TAPERING = 0.8
 
 # Placement.

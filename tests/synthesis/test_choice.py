@@ -1,0 +1,47 @@
+"""The compiler chooses synthesis where it wins, also when a few other gates come with the circuit."""
+
+import random
+from itertools import pairwise
+
+import pytest
+
+import qir
+
+
+def compiled(lines, device, **choices):
+    circuit = qir.loads("\n".join(lines))
+    schedule = qir.compile(circuit, device, basis="cx,rz,sx,x", effort="fast", **choices)
+    qir.verify(circuit, schedule, **choices)
+    return schedule
+
+
+def ladder(qubits):
+    up = [f"cx q[{a}], q[{b}]" for a, b in pairwise(qubits)]
+    return [f"h q[{qubits[0]}]", *up, f"rz(0.3) q[{qubits[-1]}]", *up[::-1], f"h q[{qubits[0]}]"]
+
+
+def test_a_long_clifford_circuit_costs_what_its_width_says():
+    chance = random.Random(0)
+    pairs = [chance.sample(range(24), 2) for _ in range(700)]
+    lines = ["qubit q[24]", *(f"{chance.choice('hs')} q[{a}]; cx q[{a}], q[{b}]" for a, b in pairs)]
+
+    assert compiled(lines, "line:24").cx_count < 1.1 * 24**2
+
+
+@pytest.mark.parametrize("position", [0, 30, 60])
+def test_a_bell_pair_does_not_turn_synthesis_off(position):
+    chance = random.Random(0)
+    terms = [ladder(sorted(chance.sample(range(8), 5))) for _ in range(60)]
+    terms.insert(position, ["h q[0]; cx q[0], q[5]"])
+
+    # Routing could not go below the eight CX of each ladder, and would add SWAPs.
+    assert compiled(["qubit q[8]", *(line for term in terms for line in term)], "line:8").cx_count < 8 * 60
+
+
+@pytest.mark.parametrize("links", [list(pairwise(range(100))), [(0, q) for q in range(1, 100)]], ids=["chain", "fan"])
+def test_a_ghz_state_is_made_as_a_tree(links):
+    lines = ["qubit q[100]; h q[0]", *(f"cx q[{a}], q[{b}]" for a, b in links)]
+
+    schedule = compiled(lines, "heavy-hex:156", keep="state")
+
+    assert schedule.cx_count == 99 and schedule.cx_depth <= 18
