@@ -70,11 +70,12 @@ class NormalForm:
         self.x: list[Signed] = [(1 << q, 0, 0) for q in range(width)]
         self.z: list[Signed] = [(0, 1 << q, 0) for q in range(width)]
         self.rotations: dict[int, Rotation] = {}
-        self.items = 0
+        self.items = self.open_fences = 0
         self.rounding, self.phases = rounding, Phases()
         self._cliffords: list[int] = []  # Three numbers for each gate.
         self._x_mark, self._z_mark = [0] * width, [0] * width
         self._open: dict[tuple[int, int, int], tuple[int, int]] = {}  # By Pauli and mark: the item and its label.
+        self._mixed: set[int] = set()  # The items that hold turns about Paulis which differ by a stabiliser.
         self._slack: dict[tuple[int, int], float] = {}  # By Pauli: that of a sum which was rounded to quarter turns.
 
     def apply(self, op: Operation, slots: Mapping[int, int] | Sequence[int], sign: int) -> None:
@@ -132,15 +133,17 @@ class NormalForm:
         item, label = self._open.get(key, (0, 0))
         if item:
             _, z, earlier, op = self.rotations[item]
-            if z != own_z and ((x & z).bit_count() - (x & own_z).bit_count()) % 4:
-                direction = -direction
+            if z != own_z:
+                self._mixed.add(item)
+                direction *= -1 if ((x & z).bit_count() - (x & own_z).bit_count()) % 4 else 1
             is_undone = not (turn.free or earlier.free) and turn.constant.exact * direction == -earlier.constant.exact
             turn = _NO_TURN if is_undone else earlier.plus(turn if direction > 0 else turn.negated())
         elif direction < 0:
             turn = turn.negated()
         # The other circuit may keep as a rotation of its own what was rounded off a larger sum.
         whole = (0, 0.0) if turn is _NO_TURN else turn.quarters(self._slack.get((x, z), 0.0))
-        if whole is None:
+        # Such a sum is a Clifford only on this state. In C it would change the rows by which a fence is known again.
+        if whole is None or (whole[0] % 4 and self.open_fences and item in self._mixed):
             if not item:
                 self.items += 1
                 item, label = self._open[key] = self.items, self._new_label()

@@ -95,6 +95,7 @@ class _Proof:
             return
         form, rows = self.form, self._rows(op, slots)
         form.items += 1
+        form.open_fences += 1
         item, labels = form.items, [form.fence(slots[q]) for q in op.qubits]
         fence = _Fence(op, rows, item, labels, [form.marks(slots[q]) for q in op.qubits])
         for key in self._keys(op, rows):
@@ -110,6 +111,7 @@ class _Proof:
         if [self.form.marks(slot_of[pair]) for pair in fence.rows] != fence.marks:
             message = f"something has crossed {call(op)}, or has changed after it"
             raise broken(self._verdict(DEPENDENCY, fence), message, op.location)
+        self.form.open_fences -= 1
         for pair, labels in zip(fence.rows, fence.labels, strict=True):
             self.form.lift(slot_of[pair], labels)
         for key in self._keys(fence.op, fence.rows):
