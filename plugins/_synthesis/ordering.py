@@ -8,8 +8,7 @@ from itertools import groupby
 import attrs
 
 from qir._algebra.frame import set_bits
-from qir._algebra.rotations import Anticommutation
-from qir.plugins._synthesis.tableau import clashes
+from qir.plugins._synthesis.tableau import Span
 from qir.plugins._synthesis.task import SearchTask, all_commute, are_dense
 from qir.plugins._synthesis.tuning import LARGEST_GROUP, MOST_CLUSTERS
 
@@ -25,15 +24,16 @@ def groups_of(task: SearchTask, run: Iterable[int]) -> list[list[int]]:
 
 def phases_of(task: SearchTask, indices: range) -> set[int]:
     """Return the rotations that can run first in time, and are stabilisers of the start. They need no gate."""
-    rotations = task.rotations[: indices.stop]
-    changing = [bool(clash) for clash in clashes(rotations, task.home, task.qubits)]
-    against = Anticommutation((x | z << task.qubits for x, z in rotations), task.qubits)
-    phases: set[int] = set()
-    for run in runs_of(task, () if task.mirrors else indices):
+    paulis, phases = task.rotations, set[int]()
+    start, earlier = Span(task.qubits), Span(task.qubits)
+    for stabiliser in task.home:
+        start.add(stabiliser)
+    for run in runs_of(task, () if task.mirrors else reversed(indices)):
         for group in groups_of(task, run):
-            paulis = (rotations[i].x | rotations[i].z << task.qubits for i in group)
-            if not any(changing[i] for i in group) and not any(against.mask(bits) >> run[-1] + 1 for bits in paulis):
+            if all(start.commutes_with(paulis[i]) and earlier.commutes_with(paulis[i]) for i in group):
                 phases.update(group)
+        for i in run:
+            earlier.add(paulis[i])
     return phases
 
 

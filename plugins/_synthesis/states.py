@@ -12,7 +12,6 @@ from itertools import pairwise, permutations
 import attrs
 
 from qir._algebra.parities import extends
-from qir._algebra.rotations import Anticommutation
 from qir._ir.synthesis import Coupling, NetworkStep, Pauli, SynthesisJob
 from qir.plugins._synthesis import tuning
 from qir.plugins._synthesis.ordering import groups_of, runs_of
@@ -20,7 +19,7 @@ from qir.plugins._synthesis.portfolio import sizes
 from qir.plugins._synthesis.regions import Island
 from qir.plugins._synthesis.repeats import is_loose, is_wide, repeats_in, solve_in_parts
 from qir.plugins._synthesis.stabilisers import light_generators
-from qir.plugins._synthesis.tableau import LETTERS, Tableau, clashes
+from qir.plugins._synthesis.tableau import LETTERS, Span, Tableau, clashes
 from qir.plugins._synthesis.tapering import taper
 from qir.plugins._synthesis.task import Piece, SearchTask, identity
 
@@ -113,26 +112,31 @@ def _first_level(task: SearchTask) -> list[int]:
         return list(range(len(task.rotations)))
     if task.qubits <= tuning.FEWEST_QUBITS_FOR_A_LEVEL:
         return []
-    basis: dict[int, int] = {}
-    spoilers = [mask for mask in clashes(task.home, task.rotations, task.qubits) if extends(basis, mask)]
-    if not spoilers:
+    # Each stabiliser's bits, below the mask of the rotations that spoil it.
+    qubits, basis, masks = task.qubits, dict[int, int](), clashes(task.home, task.rotations, task.qubits)
+    tagged = [(mask << qubits | x) << qubits | z for mask, (x, z) in zip(masks, task.home, strict=True)]
+    spoiled = [bits for bits in tagged if extends(basis, bits) and next(reversed(basis)) > 2 * qubits]
+    if not spoiled:
         return []
-    for i, j in [*permutations(range(len(spoilers)), 2)] * 2:
-        spoilers[i] = min(spoilers[i], spoilers[i] ^ spoilers[j], key=int.bit_count)
-    earliest, rarest = basis[min(basis)], min(spoilers, key=int.bit_count)
-    level = min((_with_all_before(task, mask) for mask in (rarest, earliest)), key=len)
+
+    def spoilers(bits: int) -> int:
+        return (bits >> 2 * qubits).bit_count()
+
+    for i, j in [*permutations(range(len(spoiled)), 2)] * 2:
+        spoiled[i] = min(spoiled[i], spoiled[i] ^ spoiled[j], key=spoilers)
+    rarest, earliest = min(spoiled, key=spoilers), basis[min(length for length in basis if length > 2 * qubits)]
+    low = (1 << qubits) - 1
+    level = min((_before(task, Pauli(bits >> qubits & low, bits & low)) for bits in (rarest, earliest)), key=len)
     return level if len(task.rotations) - len(level) >= tuning.FEWEST_ROTATIONS_FOR_A_LEVEL else []
 
 
-def _with_all_before(task: SearchTask, wanted: int) -> list[int]:
-    """Return some rotations, with their groups and all that must run before them."""
-    against = Anticommutation((x | z << task.qubits for x, z in task.rotations), task.qubits)
-    level: list[int] = []
-    for run in reversed(
-        list(runs_of(task, range(wanted.bit_length()) if not task.groups else range(len(task.rotations))))
-    ):
-        chosen = [i for group in groups_of(task, run) if any(wanted >> i & 1 for i in group) for i in group]
-        for x, z in (task.rotations[i] for i in chosen if run[0]):
-            wanted |= against.mask(x | z << task.qubits)
-        level += chosen
-    return sorted(level)
+def _before(task: SearchTask, stabiliser: Pauli) -> list[int]:
+    """Return the rotations that spoil a stabiliser, with their groups and all that must run before them."""
+    paulis, later, level = task.rotations, Span(task.qubits), list[int]()
+    later.add(stabiliser)
+    for run in runs_of(task, reversed(range(len(paulis)))):
+        needed = (group for group in groups_of(task, run) if not all(later.commutes_with(paulis[i]) for i in group))
+        for i in [i for group in needed for i in group]:
+            later.add(paulis[i])
+            level.append(i)
+    return level[::-1]

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import reduce
+from operator import xor
 
 import numpy as np
 
+from qir._algebra.frame import set_bits
+from qir._algebra.parities import extends
 from qir._algebra.rotations import Anticommutation
 from qir._ir.synthesis import Pauli
 
@@ -54,6 +58,22 @@ class Tableau:
         """Return all `count` rows, with what they have on the site `layout[q]` as qubit q."""
         x, z = (transposed([self.clashes[site][letter] for site in layout], count) for letter in (Z, X))
         return list(map(Pauli, x, z))
+
+
+class Span:
+    """The products of some Paulis. A question about them takes a time that does not grow with their number."""
+
+    def __init__(self, qubits: int) -> None:
+        self._qubits, self._basis = qubits, dict[int, int]()
+        self._clashes = [0] * (2 * qubits)  # For Z and then X on each qubit, the generators that anticommute.
+
+    def add(self, pauli: Pauli) -> None:
+        if extends(self._basis, bits := pauli.x | pauli.z << self._qubits):
+            for bit in set_bits(bits):
+                self._clashes[bit] |= 1 << len(self._basis)
+
+    def commutes_with(self, pauli: Pauli) -> bool:
+        return not reduce(xor, map(self._clashes.__getitem__, set_bits(pauli.z | pauli.x << self._qubits)), 0)
 
 
 def bit_matrix(masks: Sequence[int], count: int) -> np.ndarray:

@@ -7,7 +7,7 @@ the rim, which then drops out. In the order of time, those couplings fill a furt
 from __future__ import annotations
 
 import random
-from itertools import combinations, permutations
+from itertools import permutations
 from typing import NamedTuple
 
 import attrs
@@ -16,6 +16,7 @@ from qir._algebra.parities import extends
 from qir._ir.synthesis import Pauli, SynthesisJob
 from qir.plugins._synthesis import tuning
 from qir.plugins._synthesis.endings import shrinking
+from qir.plugins._synthesis.peeling import Shrinking
 from qir.plugins._synthesis.portfolio import starts_for
 from qir.plugins._synthesis.regions import Island, Start
 from qir.plugins._synthesis.stabilisers import gather, gatherings
@@ -65,7 +66,7 @@ def _tapered(task: SearchTask, start: Start) -> Tapered:
     """Gather the symmetries one by one, each where that and the rest cost least. Return the best point to stop at."""
     spares = [Pauli(0, 1 << q) for q in range(task.qubits, len(start.wires))]
     tableau, region = Tableau.of([*task.rotations, *task.home, *spares], start.wires), shrinking(start)
-    best = now = _priced(task, start, [], tableau, {})
+    best = now = Tapered(_spread(tableau, region), start, [], tableau, {})
     takes_all = task.is_dense and task.qubits <= tuning.MOST_SITES_FOR_A_TABLE
     share = min(max(tuning.UNSHARED_PER_QUBIT * task.qubits / len(task.rotations), tuning.SHARE_OF_COSTS), 1.0)
     while region.neighbours:
@@ -77,7 +78,7 @@ def _tapered(task: SearchTask, start: Start) -> Tapered:
             moves = now.moves + gather(tableau, gathering)
             removed = now.removed | {gathering.root: tableau.known(gathering.root)}
             del tableau.clashes[gathering.root]
-            options.append(_priced(task, start, moves, tableau, removed))
+            options.append(Tapered(_spread(tableau, region), start, moves, tableau, removed))
         if not options:
             break
         now = min(options, key=Tapered.price)
@@ -86,9 +87,14 @@ def _tapered(task: SearchTask, start: Start) -> Tapered:
     return best
 
 
-def _priced(task: SearchTask, start: Start, moves: list[Move], tableau: Tableau, removed: dict[int, int]) -> Tapered:
-    """A rotation's tree is taken to be as long as the distances between its sites, each shared among the sites."""
-    distance, supports = start.region.chip.distance.item, {site: tableau.support(site) for site in tableau.clashes}
-    spread = sum(distance(a, b) * (supports[a] & supports[b]).bit_count() for a, b in combinations(supports, 2))
-    weight = sum(support.bit_count() for support in supports.values()) / (len(task.rotations) + task.qubits)
-    return Tapered(2 * spread / max(weight, 1), start, moves, tableau, removed)
+def _spread(tableau: Tableau, region: Shrinking) -> int:
+    """Return what the rows cost one by one, on a tree of shortest paths from the centre."""
+    tree = list(region.outward_from(next(reversed(region.neighbours))))
+    below = {site: tableau.support(site) if site in tableau.clashes else 0 for site, _ in tree}
+    weight, forks = sum(map(int.bit_count, below.values())), dict(below)
+    for site, parent in reversed(tree[1:]):
+        forks[parent] |= below[parent] & below[site]
+        below[parent] |= below[site]
+    for site, parent in tree:  # A row's tree begins at the first site where it has a letter or forks.
+        forks[site] |= forks[parent] & below[site]
+    return 2 * sum(map(int.bit_count, forks.values())) - weight
