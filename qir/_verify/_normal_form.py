@@ -11,8 +11,8 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache, reduce
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ import attrs
 
 from qir._ir.angles import Angle, Symbolic
 from qir._ir.circuit import Operation, definition
-from qir._verify._paulis import CX, H, S, Signed, times
+from qir._verify._paulis import CX, H, S, Signed, set_bits, times
 from qir._verify._phases import Phases
 from qir._verify._rounding import Rounding
 from qir._verify._turns import ERROR_OF_A_QUARTER, OF_A_FLOAT, Turn, reduced, turn_of
@@ -159,6 +159,16 @@ class NormalForm:
             self._slack[x, z] = max(self._slack.get((x, z), 0.0), turn.constant.slack)
         if turn is not _NO_TURN:
             self._quarter_turns(letters, slots, direction * whole[0], whole[1], op)
+
+    def add_all(self, rotations: Iterable[Rotation]) -> None:
+        for x, z, turn, op in rotations:
+            slots = list(set_bits(x | z))
+            self.join("".join(" xzy"[(x >> slot & 1) + 2 * (z >> slot & 1)] for slot in slots), slots, turn, op)
+
+    def seen(self, pauli: Signed) -> Signed:
+        """Return C†·P·C."""
+        x, z, k = pauli
+        return reduce(times, [*(self.x[q] for q in set_bits(x)), *(self.z[q] for q in set_bits(z))], (0, 0, k))
 
     def marks(self, slot: int) -> tuple[int, int]:
         return self._x_mark[slot], self._z_mark[slot]

@@ -57,9 +57,7 @@ def unwound(done: Sequence[Rotation], undone: Sequence[Rotation], width: int) ->
     A fault in the middle of a circuit keeps all that came before it from cancelling. This way round, that cancels.
     """
     form = NormalForm(width, Rounding())
-    for x, z, turn, op in (*undone, *done):
-        slots = list(set_bits(x | z))
-        form.join("".join(" xzy"[(x >> slot & 1) + 2 * (z >> slot & 1)] for slot in slots), slots, turn, op)
+    form.add_all((*undone, *done))
     return form
 
 

@@ -18,6 +18,8 @@ from qir._verify._refuting import are_no_clifford, is_refuted, own_rows, unwound
 from qir._verify._rounding import Rounding
 from qir._verify._tracing import same_gate
 
+_MOST_ROUNDS = 16
+
 # What each wire holds: a logical qubit by its number, or any other by the wire that it began on, negated.
 _Holdings = Mapping[int, Hashable]
 
@@ -132,7 +134,7 @@ class _Proof:
         """What began in slot q should now be in slot `ends_in[q]`."""
         for fence in (fence for waiting in self._open.values() for fence in waiting):
             raise broken(MEANING, f"{call(fence.op)} is missing from the schedule", fence.op.location)
-        form = self.form
+        form = _merged_again(self.form) if self.form.zeros else self.form
         rows = [(form.x[slot], form.z[slot]) for slot in ends_in]
         if left := list(form.rotations.values()):
             op = left[0].op
@@ -193,6 +195,18 @@ class _Proof:
             if item > fence.item and any(((x & rotation.z) ^ (z & rotation.x)).bit_count() % 2 for x, z, _ in rows)
         }
         return rule if not against or are_no_clifford(list(self._unwound(against).rotations.values())) else UNPROVED
+
+
+def _merged_again(form: NormalForm) -> NormalForm:
+    """A stabiliser can take an item from under later ones, which may then merge. So go over those that are left."""
+    for _ in range(_MOST_ROUNDS if form.rotations else 0):
+        again = NormalForm(len(form.x), form.rounding, form.zeros)
+        again.add_all(form.rotations.values())
+        again.x, again.z = ([again.seen(row) for row in rows] for rows in (form.x, form.z))
+        form, is_shorter = again, len(again.rotations) < len(form.rotations)
+        if not (is_shorter and form.rotations):
+            break
+    return form
 
 
 def _is_known(op: Operation) -> bool:

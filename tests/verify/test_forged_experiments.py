@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 import pytest
 from checks import _apply
+from experiments.answers import asked, experiment
 
 import qir
 from qir._ir.experiment import Experiment, PauliTerm
@@ -117,13 +118,13 @@ def test_a_forged_step_passes_only_if_it_keeps_what_is_asked(kind, fences, tries
         source, qubits = attrs.evolve(qir.loads(HEAD), operations=tuple(ops)), draw.sample(LAYOUT, draw.randint(1, 2))
         observable = (PauliTerm("".join(draw.choices("XYZ", k=len(qubits))), tuple(qubits), 1.0),)
         keep, tolerance = draw.choice(["state", "counts", "observables"]), draw.choice([0.0, 0.011, 0.2])
-        experiment = Experiment(keep, tolerance, (observable,) * (keep == "observables"))
+        wanted = Experiment(keep, tolerance, (observable,) * (keep == "observables"))
         steps, after = [], ops
         for name in [*draw.sample(list(FORGERS), draw.choice([0, 0, 1])), kind]:
             step, after = FORGERS[name](draw, after) if len(after) > 1 else (Step("same", REWRITING, at(after)), after)
             steps.append(step)
         try:
-            mapped = check_history(source, [*steps, Step("last", REWRITING)], at(after), (), (), experiment)
+            mapped = check_history(source, [*steps, Step("last", REWRITING)], at(after), (), (), wanted)
         except qir.VerificationError:
             continue
         changes += after != ops
@@ -152,3 +153,10 @@ def test_two_trotter_steps_do_not_become_one_region_when_all_between_is_dropped(
     history = lowering, dropped, Step("synthesis", REWRITING, order=(0, 2, 1, 3))
     with pytest.raises(qir.VerificationError, match="between two Trotter steps"):
         check_history(source, history, at([kept[i] for i in (0, 2, 1, 3)]), (), (), Experiment(tolerance=1.0))
+
+
+@pytest.mark.parametrize("seed", [477, 1059])
+def test_rotations_that_merge_only_once_another_has_gone_are_proved(seed):
+    circuit, device, choices = experiment(seed)
+    schedule = qir.compile(circuit, device, **{**choices, "effort": "fast", "synthesiser": "auto"})
+    qir.verify(circuit, schedule, **asked(choices))
