@@ -1,8 +1,8 @@
 """qir.trotter_error against simulation: python benchmarks/error_estimate.py [FILE ...].
 
 Each Hamiltonian is compiled for a line in several formulas, with its order free and in groups. The circuit in the
-compiled order is simulated from the basis state of lowest energy, and from a random state, which stands for the
-average. Each row has the least, the median and the greatest ratio of the estimate to the simulated error.
+compiled order is simulated from the Hartree-Fock state, or with every other qubit in 1, and from a random state, which
+stands for the average. Each row has the least, the median and the greatest ratio of the estimate to the simulation.
 """
 
 from __future__ import annotations
@@ -30,10 +30,9 @@ def spins(graph: nx.Graph, couplings: dict[str, float], fields: dict[str, float]
 
 
 def hubbard(graph: nx.Graph, repulsion: float) -> qir.Hamiltonian:
-    """The chemical potential makes half filling the lowest in energy."""
     terms = [(f"{2 * a + spin}^ {2 * b + spin}", -1.0) for a, b in graph.to_directed().edges for spin in (0, 1)]
     terms += [(f"{2 * p}^ {2 * p} {2 * p + 1}^ {2 * p + 1}", repulsion) for p in graph]
-    return qir.hamiltonian(terms + [(f"{mode}^ {mode}", -repulsion / 2) for mode in range(2 * len(graph))])
+    return qir.hamiltonian(terms)
 
 
 def models() -> dict[str, qir.Hamiltonian]:
@@ -59,13 +58,11 @@ def evolved(circuit: qir.Circuit, state: np.ndarray) -> np.ndarray:
 def ratios(hamiltonian: qir.Hamiltonian) -> list[float]:
     width, found = hamiltonian.num_qubits, []
     energy = matrix(hamiltonian.to_sparse_list(), width)
-    lowest, noise = (
-        int(np.argmin(energy.diagonal().real)),
-        np.random.default_rng(0).normal(size=(2**width, 2)) @ [1, 1j],
-    )
-    starts = {f"{lowest:0{width}b}": np.eye(1, 2**width, lowest)[0] + 0j, None: noise / np.linalg.norm(noise)}
+    ones = hamiltonian.hartree_fock or tuple(range(0, width, 2))
+    noise = np.random.default_rng(0).normal(size=(2**width, 2)) @ [1, 1j]
+    starts = {ones: np.eye(1, 2**width, sum(1 << q for q in ones))[0] + 0j, None: noise / np.linalg.norm(noise)}
     for (time, steps, order), grouped, start in product(FORMULAS, (False, True), starts):
-        circuit = qir.evolution(hamiltonian, time, steps, order, grouped=grouped, start=start, measure=bool(start))
+        circuit = qir.evolution(hamiltonian, time, steps, order, grouped=grouped, start=start)
         schedule = qir.compile(circuit, f"line:{width}", rewrite=True, effort="fast")
         state = evolved(qir.in_compiled_order(circuit, schedule), starts[start])
         exact = expm_multiply(-1j * time * energy, starts[start])

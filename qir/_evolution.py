@@ -70,8 +70,8 @@ def _start(start: Any) -> str | tuple[int, ...] | None:
         return HARTREE_FOCK
     if start is None or (isinstance(start, str) and re.fullmatch("[01]+", start)):
         return start
-    is_list = isinstance(start, Iterable) and not isinstance(start, str | bytes | Mapping) and getattr(start, "ndim", 1)
-    ones = list(start) if is_list else [None]
+    is_list = isinstance(start, Iterable) and not isinstance(start, str | bytes | Mapping)
+    ones: list[Any] = list(start) if is_list and getattr(start, "shape", None) != () else [None]
     if not all(is_whole(q) and q >= 0 for q in ones) or len(set(ones)) < len(ones):
         choices = f'"{HARTREE_FOCK}", bits such as "0011", or a list of the qubits that are 1, each once'
         raise QirError(f"start must be {choices}, not {reprlib.repr(start)}")

@@ -88,7 +88,7 @@ class FermionSum:
         self._work += len(ladders) << min(len(modes), 64)
         if self._work > MOST_WORK or len(modes) >= MOST_PRODUCTS.bit_length():
             raise _too_many()
-        if not self.flips_spin and sum(1 if creates == mode % 2 else -1 for mode, creates in ladders):
+        if not self.flips_spin and 2 * sum(creates == mode % 2 for mode, creates in ladders) != len(ladders):
             self.flips_spin = location
         expanded: dict[Majoranas, complex] = {(): 1}
         for mode, creates in ladders:

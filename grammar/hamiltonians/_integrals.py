@@ -118,7 +118,7 @@ def filled_modes(integrals: Integrals, orbitals: int, electrons: _Pair, is_sorte
     for pair, value in entries.items():
         matrix[pair] = value
 
-    def energy(ranking: list[int]) -> float:
+    def energy(ranking: Sequence[int]) -> float:
         modes = sorted(filled(ranking))
         return float(matrix[np.ix_(modes, modes)].sum())
 

@@ -29,7 +29,7 @@ _LABEL_FIRST = re.compile(rf"({PAULIS})[\s:=*]+([+-]?(?:{NUMBER}|[0-9]+,[0-9]+))
 _NUMBER = re.compile(rf"[\s+-]*(?:{NUMBER})", _FLAGS)
 _CONSTANT = re.compile(rf"([\s+-]*)({NUMBER})()(?=\s*(?:[+-]|$))", _FLAGS)
 _END = re.compile(r"[\s+,;-]*")
-_COMMENT = re.compile("#|//|```")  # Text copied from a web page keeps its fences.
+_COMMENT = re.compile("#|//")
 _SAVED_BY_OPENFERMION = re.compile(r"(\w+)Operator:")
 _EXAMPLES = "write a term as 0.5 [X0 Z2], as 0.5 X0 Z2 or as ZIX 0.5, and start a comment with #"
 

@@ -26,14 +26,14 @@ def foreign_entries(operator: Any, terms: TermSum) -> Iterable[Any] | None:
     packages = {kind.__module__.partition(".")[0] for kind in type(operator).__mro__}
     if hasattr(operator, "to_sparse_list"):  # Qiskit's SparsePauliOp and SparseObservable.
         terms.widen(operator.num_qubits)
-        return (part for entry in operator.to_sparse_list() for part in _without_projectors(*entry, terms))
+        return (part for entry in operator.to_sparse_list() for part in _without_projectors(terms, *entry))
     for package, read in _READERS.items():
         if package in packages:
             return read(operator, terms)
     return _openfermion(operator, terms) if isinstance(getattr(operator, "terms", None), Mapping) else None
 
 
-def _without_projectors(letters: str, qubits: list[int], coefficient: Any, terms: TermSum) -> Iterator[Any]:
+def _without_projectors(terms: TermSum, letters: str, qubits: list[int], coefficient: Any) -> Iterator[Any]:
     count = sum(map(letters.count, _PROJECTORS))
     if not count:
         yield letters, qubits, coefficient

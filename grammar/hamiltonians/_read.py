@@ -29,6 +29,7 @@ from qir.grammar.hamiltonians._weights import ReadVarying
 
 _SAMPLE = 100_000
 _JSON = re.compile(r"""\s*(?:\{|\[\s*[\[{("'])""")
+_FENCE = re.compile("```.*")
 _JSON_STRING = re.compile(r'"((?:[^"\\\n]|\\.)*)("?)')
 _PAULIS_IN_JSON = re.compile(r'"(?:[IXYZ]+|\[?[XYZ][0-9][IXYZ0-9 ]*\]?|\[?[0-9]+\^[0-9^ ]*\]?)"')
 # Every circuit has one of these: it declares or includes its qubits, or names physical ones.
@@ -44,7 +45,7 @@ def is_circuit(text: str) -> bool:
 
 def is_hamiltonian(text: str) -> bool:
     """Tell a Hamiltonian from a circuit, a device or any other text, by its beginning."""
-    sample = plain(text[:_SAMPLE])
+    sample = _unfenced(text[:_SAMPLE])
     if is_circuit(sample):
         return False
     sample = without_comments(sample)
@@ -95,7 +96,7 @@ def text_of_file(name: str, key: str | None = None) -> str:
 
 
 def parse_hamiltonian(text: str, name: str, fermions: FermionSum | None = None) -> Hamiltonian:
-    terms, text = TermSum(name, fermions), plain(text)
+    terms, text = TermSum(name, fermions), _unfenced(text)
     with collector_paused():
         if _JSON.match(without_comments(text[:_SAMPLE])):
             read_objects(_parse_json(text, name), terms)
@@ -110,6 +111,11 @@ def parse_hamiltonian(text: str, name: str, fermions: FermionSum | None = None) 
         else:
             read_lines(lines, terms)
         return terms.finish(text)
+
+
+def _unfenced(text: str) -> str:
+    """Text copied from a web page keeps its fences."""
+    return plain(_FENCE.sub("", text) if "```" in text else text)
 
 
 def _names_a_file(text: str) -> bool:

@@ -98,8 +98,9 @@ def _rotations(formula: ProductFormula) -> Iterator[Operation]:
                 ]
                 for share, at in moments
             ]
+        if is_timed:  # The sub-steps must have the same terms, so one goes only if it is 0 in all of them.
             is_needed = [any(angle != (0,) for *_, angle in column) for column in zip(*rows, strict=True)]
-            rows = [list(compress(row, is_needed)) for row in rows] if is_timed else rows
+            rows = [list(compress(row, is_needed)) for row in rows]
         for row in rows:
             for region, sweep in ((step, row), (~step, row[::-1]))[:sweeps]:
                 for serial, gate, term, angle in sweep:

@@ -119,7 +119,7 @@ class _Terms:
 
     def _factors(self, term: int, has: np.ndarray) -> list[int]:
         own = slice(self._starts[term], self._starts[term + 1])
-        return self._qubits[own][has[own]].tolist()  # type: ignore[no-any-return]
+        return self._qubits[own][has[own]].tolist()
 
     def _bits(self, term: int, with_z: bool = True) -> int:
         z = sum(1 << q for q in self._factors(term, self._has_z)) if with_z else 0
@@ -145,7 +145,7 @@ class _Terms:
         members[self.group] = np.arange(self.count)
         state, moved = state.copy(), np.zeros(self._width, bool)
         possible = np.flatnonzero(chances < (couplings * time) ** 2)
-        for group in rng.permutation(possible[possible > 0]):
+        for group in rng.permutation(possible[possible > 0]).tolist():
             rabi = math.hypot(couplings[group], diagonal[self.against(members[group])].sum())
             flipped = self._factors(members[group], self._has_x)
             swing = math.sin(rabi * time) ** 2 if rabi * time < math.pi / 4 else 0.5
@@ -191,7 +191,7 @@ def _square(terms: _Terms, pairs: _Pairs, formula: _Formula, phases: np.ndarray,
         return _sums(transition, factors * angle[first] * angle[second] * np.sign(place[first] - place[second]))
 
     weighed = {int(x) for x in np.linspace(0, len(angles) - 1, _SWEEPS_TO_WEIGH)}
-    sizes = sum(np.abs(amplitudes(sweep)) ** 2 for sweep in sorted(weighed))
+    sizes = np.sum([np.abs(amplitudes(sweep)) ** 2 for sweep in sorted(weighed)], axis=0)
     if not np.any(sizes):
         return 0.0
     draws = (np.arange(_TRANSITIONS) + rng.random()) / _TRANSITIONS * np.sum(sizes)

@@ -45,6 +45,7 @@ TEXTS = {
     "json with an offset": '{"Energy offset": 1.5, "paulis": ["ZIX", "IYI"], "coeffs": [0.5, -0.25]}',
     "json with a shift": '{"ZIX": 0.5, "shift": 1.5, "IYI": -0.25}',
     "json mapping": '{"ZIX": 0.25, "IYI": -0.25, "ZIX": 0.25, "III": "1.5", "num_qubits": 3}',
+    "fenced json": '```json\n{"ZIX": 0.5, "IYI": -0.25, "III": 1.5}\n```',
     "json pairs": '[["X0 Z2", 0.5], [-0.25, "Y1"], ["", [1.5, 0]],]',
     "json records": json.dumps(
         {
