@@ -80,7 +80,7 @@ def _first_modes(electrons: Any, modes: int) -> list[int]:
 
 
 def _varying(value: Any) -> Varying | None:
-    if isinstance(value, str) and value.lower() in ("nan", "inf", "infinity"):
+    if isinstance(value, str) and value.lower() in ("nan", "inf", "infinity", "pi", "π"):
         return None
     factor = 1 + 0j
     if is_from(value, "sympy") and getattr(value, "free_symbols", None):

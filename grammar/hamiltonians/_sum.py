@@ -12,7 +12,7 @@ from qir._ir.errors import NOWHERE, Location, QirError
 from qir.grammar.circuits._limits import MOST_QUBITS, WIDEST_ROTATION
 from qir.grammar.hamiltonians._fermions import FermionSum
 from qir.grammar.hamiltonians._spelling import factors, is_label, ladders, quoted
-from qir.grammar.hamiltonians._terms import Hamiltonian, Term, label
+from qir.grammar.hamiltonians._terms import Coefficient, Hamiltonian, Term, label
 from qir.grammar.hamiltonians._weights import ROUNDING, ReadVarying, Unknown, Varying, Weight, combined
 
 MOST_TERMS = 1_000_000
@@ -128,7 +128,7 @@ class TermSum:
         for term in () if self.fermions.modes else self._written:
             weight = term.coefficient
             if not isinstance(weight, Varying):
-                yield from [term._replace(coefficient=weight.real)] if weight.real else ()
+                yield from [term._replace(coefficient=float(weight.real))] if weight.real else ()
             elif weight.factor.real:
                 yield term._replace(coefficient=combined(0.0, {weight.unknown: weight.factor.real}))
 
@@ -152,11 +152,11 @@ class TermSum:
         for pauli, term in self._terms.items():
             if abs(term.coefficient.imag) > noise:
                 raise self._not_real(term, f"{term.coefficient}, which is not real")
-            coefficient = term.coefficient.real
+            coefficient: Coefficient = float(term.coefficient.real)
             if parts := self._varying.get(pauli):
                 if any(abs(factor.imag) > ROUNDING * abs(factor.real) for factor in parts.values()):
                     raise self._not_real(term, "not real")
-                coefficient = combined(coefficient, {x: float(f.real) for x, f in parts.items() if f.real})
+                coefficient = combined(term.coefficient.real, {x: float(f.real) for x, f in parts.items() if f.real})
             if coefficient:
                 yield Term(coefficient, *term[1:])
 

@@ -185,6 +185,7 @@ def test_what_cannot_be_mapped_is_refused(given, arguments, cause):
 
 
 def test_an_observable_needs_numbers():
+    assert read_hamiltonian(qir.hamiltonian("Z0 Z1")).to_sparse_list() == [("ZZ", [0, 1], 1.0)]
     with pytest.raises(qir.QirError, match="expected a number"):
         read_hamiltonian(qir.hamiltonian([("ZZ", "j")]))
 
