@@ -1,3 +1,3 @@
-"""Layers of ZZ rotations along a path, where a SWAP needs only two CX."""
+"""Layers of ZZ rotations on parities of neighbouring qubits, along a path or a tree: about two CX for each pair."""
 
 __all__: list[str] = []

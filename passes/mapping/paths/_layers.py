@@ -11,7 +11,7 @@ import attrs
 from qir._ir.angles import Angle
 from qir._ir.circuit import Operation
 from qir._ir.library import BY_NAME, is_added_swap
-from qir.passes.mapping.paths._turns import DIAGONAL, Split, about_x, cancel_plainly
+from qir.passes.mapping.paths._turns import Split, about_x, cancel_plainly, is_diagonal
 
 INTERACTIONS = frozenset({"rzz", "cp", "cu1", "cz", "crz"})
 _CLASSICAL = -1  # One wire stands for all the bits.
@@ -61,7 +61,7 @@ def layers_of(operations: Iterable[Operation]) -> Layers:
         if gate.is_standard and gate.width == 1:
             qubit = cutter.on[op.qubits[0]]
             qubit.waiting.append(op)
-            qubit.is_diagonal &= gate.name in DIAGONAL
+            qubit.is_diagonal &= is_diagonal(gate)
         elif is_added_swap(op):
             cutter.swap(*op.qubits)
         elif gate.is_standard and gate.name in INTERACTIONS:

@@ -11,7 +11,7 @@ from qir._ir.angles import Angle
 from qir._ir.circuit import Operation, definition
 from qir._ir.library import BY_NAME
 from qir.passes.mapping.paths._layers import INTERACTIONS, is_idle, moved, on_the_parity
-from qir.passes.mapping.paths._turns import DIAGONAL, about_x, cancel_plainly
+from qir.passes.mapping.paths._turns import about_x, cancel_plainly, is_diagonal
 
 
 @attrs.define(eq=False)
@@ -57,7 +57,7 @@ class Rounds:
                 self._interact(op)
             elif spell := self._spells.get(op.qubits[0]):
                 spell.waiting.append(op)
-                spell.has_turn |= op.name not in DIAGONAL
+                spell.has_turn |= not is_diagonal(op.gate)
             else:
                 self.before.append(op)
         self.after = [op for spell in self._spells.values() for op in spell.waiting]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from qir._ir.circuit import Operation
 from qir.passes.mapping.paths._layers import INTERACTIONS, is_idle
-from qir.passes.mapping.paths._turns import DIAGONAL
+from qir.passes.mapping.paths._turns import is_diagonal
 
 
 class Structure(NamedTuple):
@@ -33,7 +33,7 @@ def structure_of(operations: Iterable[Operation]) -> Structure:
             if not is_idle(op):
                 pairs.append(op.qubits)
                 in_a_layer.update(op.qubits)
-        elif not (gate.is_standard and gate.name in DIAGONAL):
+        elif not is_diagonal(gate):
             visits += len(in_a_layer)
             in_a_layer.difference_update(op.qubits)
             visits -= len(in_a_layer)

@@ -16,7 +16,6 @@ from qir._ir.angles import Angle
 from qir._ir.circuit import Gate, Operation
 from qir._ir.library import BY_NAME
 
-DIAGONAL = frozenset({"rz", "p", "u1", "z", "s", "sdg", "t", "tdg", "id"})
 _POWERS_OF_S = {"id": 0, "s": 1, "z": 2, "sdg": 3}
 _OVERLAP_OF_EQUALS = 1.9  # Two Cliffords that differ by more than a phase overlap by at most √2, and equal ones by 2.
 
@@ -30,9 +29,14 @@ class Split(NamedTuple):
     phase: float
 
 
+def is_diagonal(gate: Gate) -> bool:
+    """Tell whether a gate is a standard one on one qubit, and commutes with Z."""
+    return gate.is_standard and gate.width == 1 and "z" in gate.axes[0]
+
+
 def about_x(gates: Sequence[Operation]) -> Split | None:
     """Split gates that are not all diagonal. Those that are not must be one gate, or lie in one run of Cliffords."""
-    turning = [i for i, op in enumerate(gates) if op.name not in DIAGONAL]
+    turning = [i for i, op in enumerate(gates) if not is_diagonal(op.gate)]
     start, stop = turning[0], turning[-1] + 1
     found = _of_one(gates[start]) if len(turning) == 1 else None
     found = found or _of_cliffords(tuple([(op.gate, op.params) for op in gates[start:stop]]))
