@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from qir._algebra.frame import ONE_QUBIT_CLIFFORDS, Frame, set_bits
 from qir._algebra.linear import quarter_turns
-from qir._ir.angles import Angle
+from qir._ir.angles import Angle, without_periods
 from qir._ir.circuit import Operation, definition
 from qir._ir.errors import QirError
 from qir._ir.library import STANDARD, z_angle
@@ -67,7 +67,7 @@ class RotationForm:
         self.rotations.append(Rotation(bits, op.params[0], is_negated, source))
 
     def _phase_gate(self, qubits: Sequence[int], angle: Angle, source: int) -> None:
-        self.phases.append(angle * 0.5)
+        self.phases.append(without_periods(angle) * 0.5)
         self._turn("z", qubits, angle, source)
 
     def _turn(self, letters: str, qubits: Sequence[int], angle: Angle, source: int) -> None:

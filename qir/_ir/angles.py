@@ -82,6 +82,7 @@ class Formula(Symbolic):
 
 LARGEST_FORMULA = 100_000
 TALLEST_FORMULA = 150
+_HUGE = 1e5
 
 
 def apply(function: str, *operands: Angle, may_be_long: bool = False) -> Angle:
@@ -120,6 +121,13 @@ def substitute(angle: Angle, values: Mapping[str, Angle]) -> Angle:
         operands = (substitute(operand, values) for operand in angle.operands)
         return apply(angle.function, *operands, may_be_long=angle.size > LARGEST_FORMULA)
     return angle
+
+
+def without_periods(angle: Angle) -> Angle:
+    """Take whole periods of a rotation off a huge angle, which would swallow the digits of all that is added to it."""
+    if isinstance(angle, Symbolic) or -_HUGE < angle < _HUGE:
+        return angle
+    return 2 * math.atan2(math.sin(angle / 2), math.cos(angle / 2))
 
 
 def symbols(angle: Angle) -> set[str]:

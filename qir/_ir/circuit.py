@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import attrs
 
-from qir._ir.angles import Angle, substitute
+from qir._ir.angles import Angle, substitute, without_periods
 from qir._ir.conditions import Condition
 from qir._ir.errors import NOWHERE, Location
 from qir._ir.results import Result
@@ -222,7 +222,8 @@ def bits_read(op: Operation) -> set[int]:
 
 def definition(op: Operation) -> list[Operation]:
     """Return the body of the operation's gate, on the operation's own qubits and parameters."""
-    values = dict(zip(op.gate.params, op.params, strict=True))
+    angles = map(without_periods, op.params) if op.gate.is_standard else op.params
+    values = dict(zip(op.gate.params, angles, strict=True))
     qubits, location, term, origin = op.qubits, op.location, op.term, op.origin
     return [
         Operation(
