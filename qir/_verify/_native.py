@@ -19,10 +19,11 @@ def check_native(schedule: Schedule, where: Location, device: Device | None = No
     _check_angles(operations, schedule.basis, FIGURES, "the basis")
     _check_angles(operations, (device or schedule.device).angles, CONNECTIVITY, "the device")
     for op in flattened(operations):
-        if op.gate.is_unitary and op.name not in basis:
+        if op.gate.is_unitary and op.gate.name not in basis:
             gate = f"{call(op)} on physical {listed('qubit', op.qubits)}"
             raise broken(FIGURES, f"the basis is given as {','.join(schedule.basis)}, but there is {gate}", op.location)
-    figures = ("cx_count", schedule.cx_count, _count(operations)), ("cx_depth", schedule.cx_depth, _chain(operations))
+    wide = [op for op in operations if len(op.qubits) > 1]
+    figures = ("cx_count", schedule.cx_count, _count(wide)), ("cx_depth", schedule.cx_depth, _chain(wide))
     for figure, claimed, counted in figures:
         if claimed != counted:
             raise broken(FIGURES, f"{figure} is given as {claimed}, but the operations make it {counted}", where)

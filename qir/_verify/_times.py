@@ -30,7 +30,9 @@ def check_times(schedule: Schedule, device: Device) -> None:
     if device.dt_ns and not math.isclose(device.dt_ns, schedule.cycle_ns, rel_tol=_ROUNDING_OF_DT):
         raise broken(TIMING, f"the schedule's cycle is {schedule.cycle_ns} ns, but the device's is {device.dt_ns} ns")
     for timed in schedule.operations:
-        _check_length(timed, schedule.cycle_ns)
+        op = timed.operation
+        if op.control or op.gate.is_delay or not (timed.start >= 0 and timed.duration >= 0):
+            _check_length(timed, schedule.cycle_ns)
     _check_qubits(schedule)
     _check_bits(schedule)
     check_grid(schedule, device)
@@ -69,7 +71,7 @@ def _check_qubits(schedule: Schedule) -> None:
     for timed in schedule.operations:
         for qubit in timed.operation.qubits:
             before = latest.get(qubit)
-            if before and timed.start < before.end:
+            if before and timed.start < before.start + before.duration:
                 where = timed.operation.location
                 if before.start < timed.end and before.duration and timed.duration:
                     raise broken(EXCLUSIVE, f"{_when(timed)} overlaps {_other(before)} on qubit {qubit}", where)
