@@ -32,7 +32,7 @@ def _route(method: str, job: RoutingJob) -> Route:
 
 SEARCH_STRATEGIES = [
     Strategy(
-        name, partial(_route, name), options=SearchOptions, description=text, exclusive=name != "auto", is_movable=True
+        name, partial(_route, name), options=SearchOptions, description=text, exclusive=name != "auto", _is_movable=True
     )
     for name, text in _DESCRIPTIONS.items()
 ]

@@ -56,7 +56,9 @@ class Approximate:
         by_operation: dict[int, dict[int, int]] = defaultdict(dict)
         for change in chosen:
             by_operation[change.operation][change.part] = change.quarters
-        found = {(index,): _changed(program.operations[index], parts) for index, parts in by_operation.items()}
+        found: dict[tuple[int, ...], list[Operation]] = {
+            (index,): _changed(program.operations[index], parts) for index, parts in by_operation.items()
+        }
         operations, step = spliced(program.operations, found, self.name, APPROXIMATION)
         bound = math.fsum([change.error for change in chosen]) * _MARGIN
         old = program._lowered

@@ -162,7 +162,8 @@ class Strategy:
     description: str = attrs.field(default="", kw_only=True)
     exclusive: bool = attrs.field(default=True, kw_only=True)
     joins_default: bool = attrs.field(default=False, kw_only=True)
-    _is_movable: bool = attrs.field(default=False, kw_only=True)  # Whether its routes may be laid on other qubits.
+    # Whether its routes may be laid on other qubits.
+    _is_movable: bool = attrs.field(default=False, kw_only=True, alias="_is_movable")
 
     def __attrs_post_init__(self) -> None:
         if self.router is None and self.tie_break is None:

@@ -18,7 +18,8 @@ def parameters(name, function):
         place = "keyword" if parameter.kind == parameter.KEYWORD_ONLY else f"{parameter.kind.name.lower()} {position}"
         plain = isinstance(parameter.default, str | int | float | tuple | None)
         default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}" if plain else " = ..."
-        yield f"{name}({parameter.name}{default}): {place}"
+        if not parameter.name.startswith("_"):
+            yield f"{name}({parameter.name}{default}): {place}"
 
 
 def members(name, kind):
