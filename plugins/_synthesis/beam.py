@@ -1,114 +1,25 @@
-"""One beam search from one placement: run the kernel, and read its result."""
+"""A beam search under way: run the kernel, and read its best state."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from itertools import pairwise
-from typing import NamedTuple
-
 import numpy as np
 
-from qir._ir.synthesis import Coupling, NetworkStep
 from qir._trials import Stopped
 from qir.plugins._synthesis import arrays, tuning
 from qir.plugins._synthesis.bits import words_for
-from qir.plugins._synthesis.compaction import Touches, compact_order
-from qir.plugins._synthesis.endings import ending, is_scrambled
 from qir.plugins._synthesis.frames import HOME, NOBODY, ROWS_PER_QUBIT, STALL, X, Z
 from qir.plugins._synthesis.kernel import BEAM, COUPLINGS, HEIRS, MUST_PAUSE, STATES, Habits, Record, advance
-from qir.plugins._synthesis.regions import Start
-from qir.plugins._synthesis.shortlist import A_SHIFT, B_SHIFT, PARENT_SHIFT, SITE_BITS
+from qir.plugins._synthesis.plans import Found, Plan
+from qir.plugins._synthesis.shortlist import PARENT_SHIFT
 from qir.plugins._synthesis.steiner import SPENT
-from qir.plugins._synthesis.tableau import LETTERS, Move, Tableau
-from qir.plugins._synthesis.task import Piece, SearchTask
-from qir.plugins._synthesis.tuning import Setting
-
-NO_MOVES = np.zeros(0, np.int64)
-_ROUNDS_AT_A_TIME = 256
-_NEVER = np.zeros(1, np.bool_)
+from qir.plugins._synthesis.tableau import Tableau
+from qir.plugins._synthesis.task import SearchTask
 
 
-class Plan(NamedTuple):
-    """Where a search starts, how it ranks, and the moves that it must begin with."""
-
-    start: Start
-    setting: Setting
-    opening: np.ndarray = NO_MOVES
-
-
-class Found(NamedTuple):
-    """The moves of a finished search. The first `outward` lead to its last rotation.
-
-    The last `eliminated` were found without the kernel.
-    """
-
-    start: Start
-    setting: Setting
-    moves: np.ndarray
-    outward: int
-    final: tuple[int, ...]  # the site in the region on which each wire ends
-    work: float
-    eliminated: int = 0
-
-    @property
-    def pairs(self) -> list[tuple[int, int]]:
-        return [(move >> A_SHIFT & SITE_BITS, move >> B_SHIFT & SITE_BITS) for move in self.moves.tolist()]
-
-
-def search(task: SearchTask, plan: Plan, width: int, stop: np.ndarray, tell: Callable[[int], object] = int) -> Found:
-    """Search with `width` states. `tell` hears now and then how many rotations have run."""
-    beam = Beam(task, plan, width)
-    while not beam.play(_ROUNDS_AT_A_TIME, stop) and not beam.has_paused:
-        tell(beam.progress[-1])
-    tell(len(task.rotations))
-    if not beam.has_paused:
-        return beam.found()
-    if task.is_open or (not task.is_state and is_scrambled(beam.home_rows())):
-        return beam.found()
-    early = [beam.found()] if task.is_state else []
-    while not beam.play(_ROUNDS_AT_A_TIME, stop):
-        pass
-    late = beam.found()
-    return min([late, *early], key=lambda found: len(found.moves))._replace(work=late.work)
-
-
-def eliminated(task: SearchTask, plan: Plan, tableau: Tableau) -> Found:
-    """Finish without a search, from the home rows as the plan's opening leaves them."""
-    moves, final = ending(task, plan.start, tableau)
-    packed = np.array([a << A_SHIFT | b << B_SHIFT | p << 2 | q for a, b, p, q in moves], np.int64)
-    whole = np.concatenate([plan.opening, packed])
-    return Found(plan.start, plan.setting, whole, len(plan.opening), final, 0.0, len(moves))
-
-
-def piece_of(task: SearchTask, found: Found) -> Piece:
-    """Play the moves again, to learn when and where each rotation runs."""
-    log, progress = list[list[int]](), [0]
-    if task.rotations:
-        searched = found.moves[: len(found.moves) - found.eliminated]
-        beam = Beam(task, Plan(found.start, found.setting, searched), 1)
-        beam.play(len(searched) + 1, _NEVER)
-        log, progress = beam.log.tolist(), [0, *beam.progress]
-    progress += [len(log)] * (len(found.moves) + 2 - len(progress))
-    sites, steps, touches = found.start.region.sites, list[NetworkStep](), list[Touches]()
-    cuts = {0: 0}  # A rotation that was multiplied by a stabiliser must stay behind those that spoil it.
-    for i, (a, b, p, q) in enumerate(map(_unpacked, [0, *found.moves.tolist()])):
-        if i:
-            steps.append(Coupling(sites[a], sites[b], LETTERS[p], LETTERS[q]))
-            touches.append(((a, p), (b, q)))
-        for rotation, site, letter, used in log[progress[i] : progress[i + 1]]:
-            cuts.setdefault(used - log[0][-1], len(steps))
-            steps.append(rotation)
-            touches.append(((site, letter),))
-    # If the way home is not always played, it must stay apart from the rest.
-    outward = len(log) + progress.index(len(log), 1) - 1 if task.plays[0] > task.plays[1] else len(steps)
-    parts = pairwise([*cuts.values(), outward])
-    order = [first + i for first, last in parts for i in compact_order(touches[first:last], len(sites))]
-    final_layout = tuple(sites[site] for site in found.final[: task.qubits])
-    return Piece(found.start.layout(task.qubits), [*(steps[i] for i in order), *steps[outward:]], outward, final_layout)
-
-
-def _unpacked(move: int) -> Move:
-    return move >> A_SHIFT & SITE_BITS, move >> B_SHIFT & SITE_BITS, move >> 2 & 3, move & 3
+def _may_eliminate(task: SearchTask, sites: int, width: int) -> bool:
+    """With a table, all but the narrowest beams find a shorter way home, unless the Clifford itself is dense."""
+    is_weak = width < tuning.WIDTH_TO_BEAT_ELIMINATION or task.is_general
+    return sites > (tuning.LIGHTEST_SCRAMBLED if is_weak else tuning.MOST_SITES_FOR_A_TABLE)
 
 
 class Beam:
@@ -126,10 +37,8 @@ class Beam:
         self._script = np.concatenate([[0], opening])  # The first round only reads the rows.
         self._stale, self._clash = np.zeros(len(self._ranking.slopes), np.int64), np.zeros(window, np.int64)
         self._counts, self._seats = np.zeros(MUST_PAUSE + 1, np.int64), np.zeros((HEIRS + 1, width), np.int64)
-        fewest_sites = (
-            tuning.SCRAMBLED_WEIGHT if width < tuning.WIDTH_TO_BEAT_ELIMINATION else tuning.MOST_SITES_FOR_A_TABLE
-        )
-        self._may_pause = self._counts[MUST_PAUSE] = task.is_state or task.is_open or len(start.wires) > fewest_sites
+        self._may_pause = task.is_state or task.is_open or _may_eliminate(task, len(start.wires), width)
+        self._counts[MUST_PAUSE] = self._may_pause
         self._trails: list[np.ndarray] = []
         self._finished = NOBODY
         self._homing, self._last_counts = 1.0, (0, 0)
@@ -157,6 +66,12 @@ class Beam:
     def _best(self) -> int:
         return self._seats.item(BEAM, 0) if self._finished == NOBODY else self._finished
 
+    @property
+    def idle_moves(self) -> int:
+        """How many of the best state's moves have led nowhere since it last made progress."""
+        tally = self._pool.tally[self._best]
+        return tally.item(STALL) if tally[HOME] else 0
+
     def home_rows(self) -> Tableau:
         """Return those of the best state."""
         planes = self._pool.planes[self._best, :, :, self._window : len(self._stale)].astype("<i8")
@@ -176,7 +91,7 @@ class Beam:
         )
 
     def found(self) -> Found:
-        """Return the way to the best state, finished by elimination unless it is home."""
+        """Return the way to the best state."""
         moves, state = [], self._best
         for trail in reversed(self._trails):
             for played in reversed(range(len(trail))):
@@ -184,16 +99,9 @@ class Beam:
                 state = moves[-1] >> PARENT_SHIFT
         path = np.array(moves[-2::-1], np.int64) & (1 << PARENT_SHIFT) - 1
         outward = self.progress.index(len(self.log))
-        if self._finished != NOBODY and not (self._task.is_state or self._task.is_open):
-            return Found(self._plan.start, self._plan.setting, path, outward, self._final_sites(), self._work())
-        if self._task.is_open:
-            return Found(self._plan.start, self._plan.setting, path, len(path), self._plan.start.wires, self._work())
-        tableau, tally = self.home_rows(), self._pool.tally[self._best]
-        useful = max(len(path) - tally.item(STALL), 0) if tally[HOME] else len(path)
-        for move in path[useful:][::-1].tolist():
-            tableau.couple(*_unpacked(move))
-        found = eliminated(self._task, self._plan._replace(opening=path[:useful]), tableau)
-        return found._replace(outward=min(outward, useful), work=self._work())
+        is_home = self._finished != NOBODY and not (self._task.is_state or self._task.is_open)
+        final = self._final_sites() if is_home else self._plan.start.wires
+        return Found(self._plan.start, self._plan.setting, path, outward, final, self._work())
 
     def _final_sites(self) -> tuple[int, ...]:
         planes = self._pool.planes[self._finished, :, :, self._window :]

@@ -17,13 +17,12 @@ import numpy as np
 from qir._ir.synthesis import SynthesisJob
 from qir._trials import Trials
 from qir.plugins._synthesis import tuning
-from qir.plugins._synthesis.arrays import home_rows
-from qir.plugins._synthesis.beam import Found, Plan, eliminated, piece_of, search
-from qir.plugins._synthesis.endings import is_scrambled
+from qir.plugins._synthesis.endings import eliminated, home_rows_after, starts_scrambled
 from qir.plugins._synthesis.placement import ball, place
+from qir.plugins._synthesis.plans import NO_MOVES, Found, Plan
 from qir.plugins._synthesis.regions import Island, Start, start_at
 from qir.plugins._synthesis.scores import score
-from qir.plugins._synthesis.tableau import Tableau
+from qir.plugins._synthesis.searches import piece_of, search
 from qir.plugins._synthesis.task import Piece, SearchTask
 from qir.plugins._synthesis.tuning import Effort, Setting
 
@@ -107,18 +106,14 @@ class _Portfolio:
     def needs_no_search(self) -> bool:
         """Try elimination on a task with no rotations. It is final for a dense Clifford, or a state that is a tree."""
         task, island = self._task, self._island
-        if task.rotations or task.is_open or not (task.is_state or task.qubits > tuning.SCRAMBLED_WEIGHT):
+        if task.rotations or task.is_open or not (task.is_state or starts_scrambled(task)):
             return False
-        if not task.is_state and not is_scrambled(Tableau.of(home_rows(task, task.qubits), range(task.qubits))):
-            return False
-        starts = (
-            self.starts(tuning.EFFORTS["fast"][0])
-            if task.pins
-            else [start_at(island, ball(island, task.qubits), False)]
-        )
-        found = eliminated(
-            task, Plan(starts[0], self._settings[0]), Tableau.of(home_rows(task, len(starts[0].wires)), starts[0].wires)
-        )
+        if task.pins:
+            start = self.starts(tuning.EFFORTS["fast"][0])[0]
+        else:
+            start = start_at(island, ball(island, task.qubits), with_shortcuts=False)
+        found = Found(start, self._settings[0], NO_MOVES, 0, start.wires, 0.0)
+        found = eliminated(task, found, home_rows_after(task, found))
         self._rank([found])
         return not task.is_state or _frees_a_site_each_time(found.pairs)
 
@@ -132,7 +127,8 @@ class _Portfolio:
         more = int(tuning.SCOUTING_SHARE * budget / each / _AT_ONCE) * _AT_ONCE
         self._search(plans[_AT_ONCE:more], effort.scout_width)
         rounds = sum(len(found.moves) - found.eliminated + 1 for found in scouts) * effort.scout_width
-        self._improve(_AT_ONCE * (each - tuning.SETUP_WORK) / rounds, effort.scout_width)
+        setup = tuning.SETUP_WORK + tuning.ELIMINATION_WORK * sum(found.eliminated for found in scouts) / _AT_ONCE
+        self._improve(_AT_ONCE * max(each - setup, 1.0) / rounds, setup, effort.scout_width)
 
     def starts(self, effort: Effort) -> list[Start]:
         task, island = self._task, self._island
@@ -158,14 +154,14 @@ class _Portfolio:
         factors = {name: math.exp(self._chance.gauss(0, tuning.SCATTER)) for name in _SCATTERED}
         return setting._replace(**{name: getattr(setting, name) * factor for name, factor in factors.items()})
 
-    def _improve(self, work_per_state: float, least_width: int) -> None:
+    def _improve(self, work_per_state: float, setup: float, least_width: int) -> None:
         """Plan the tails and the width together. If the work does not reach, leave out the longest tails."""
         length = len(self.ranked[0][1].moves) - self.ranked[0][1].eliminated
         tails = [length]
         while (tail := min(int(tails[-1] * tuning.TAIL_SHARE), tuning.LONGEST_TAIL)) >= tuning.SHORTEST_TAIL:
             tails.append(tail)
         while tails and length:
-            fixed = len(tails) * (tuning.SETUP_WORK + length * work_per_state / 2)
+            fixed = len(tails) * (setup + length * work_per_state / 2)
             width = min(int((self._left / _AT_ONCE - fixed) / work_per_state / sum(tails)), tuning.WIDEST_BEAM)
             tail, best = tails.pop(0), self.ranked[0][1]
             if width <= least_width:

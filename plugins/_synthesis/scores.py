@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from qir.plugins._search.losses import IDLE, READOUT
-from qir.plugins._synthesis.beam import Found
+from qir.plugins._synthesis.plans import Found
 from qir.plugins._synthesis.regions import Island
 from qir.plugins._synthesis.task import SearchTask
 

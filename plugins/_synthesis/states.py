@@ -49,7 +49,7 @@ def solve_state(task: SearchTask, island: Island, job: SynthesisJob) -> Piece:
     rest = task.taking(range(first, count))
     if not rest.rotations:
         return solve_in_parts(task, island, job)
-    has_levels = (rest.is_dense or rest.axes) and not rest.mirrors and not repeats_in(rest)
+    has_levels = bool(rest.is_dense or rest.axes) and not rest.mirrors and not repeats_in(rest)
     size = sum(sizes(rest)) * tuning.SHARE_AFTER_TAPERING / len(rest.rotations)
     piece = _solved(attrs.evolve(rest, was_dense=rest.is_dense), size, has_levels, island, job)
     return piece._replace(steps=[*range(first), *(s if isinstance(s, Coupling) else first + s for s in piece.steps)])

@@ -82,10 +82,10 @@ SCATTER = 0.25
 ROOTS_TRIED, STABILISERS_TRIED = 4, 2
 # So many pairs of rows are gathered on trial. The holes of the second count less, since many get filled.
 PAIRS_TRIED, SECOND_ROW = 4, 0.5
-# Elimination beats the search once a home row is on more sites than this, and than this times the root of their number.
-SCRAMBLED_WEIGHT, SCRAMBLED_PER_ROOT = 6.5, 1.9
+# Elimination beats the search once a home row is on this times the root of the number of sites, within these bounds.
+SCRAMBLED_PER_ROOT, LIGHTEST_SCRAMBLED, HEAVIEST_UNSCRAMBLED = 1.9, 6.5, 12.0
 # Where there is a table, a beam of this width finds a shorter way home all the same.
-WIDTH_TO_BEAT_ELIMINATION = 5
+WIDTH_TO_BEAT_ELIMINATION = 3
 
 # States.
 # Symmetries are tried as stabilisers are, and the cheapest few gatherings are played out.
@@ -157,6 +157,8 @@ LEAST_WORK_FOR_THREADS = 10_000.0
 # What a search takes: to set up, for each state, for each word of each site that it copies, for each word that a
 # coupling is ranked on, and for each site of a tree that is grown. Fitted to timings, within a sixth.
 SETUP_WORK, STATE_WORK, COPY_WORK, RANK_WORK, TREE_WORK = 400.0, 3.0, 0.009, 0.007, 0.07
+# What elimination takes for each coupling.
+ELIMINATION_WORK = 20.0
 # What a move of a placement takes, and each pair of qubits that it looks at.
 MOVE_WORK, PAIR_WORK = 0.04, 0.0026
 

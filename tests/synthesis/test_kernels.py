@@ -13,8 +13,9 @@ from qir._ir.synthesis import Coupling, Pauli
 from qir._kernel import kernel
 from qir.plugins._search.chip import chip_of
 from qir.plugins._synthesis import arrays, steiner, tuning
-from qir.plugins._synthesis.beam import Beam, Plan
+from qir.plugins._synthesis.beam import Beam
 from qir.plugins._synthesis.placement import place
+from qir.plugins._synthesis.plans import Plan
 from qir.plugins._synthesis.regions import island_of, start_at
 from qir.plugins._synthesis.shortlist import A_SHIFT, B_SHIFT, SITE_BITS
 from qir.plugins._synthesis.task import SearchTask
