@@ -10,6 +10,8 @@ from typing import NamedTuple
 import networkx as nx
 from circuits import GRID, HEAVY_HEX
 
+import qir
+
 Factors = dict[int, str]
 
 
@@ -107,14 +109,19 @@ def three_sat(variables: int, clauses: int, seed: int) -> Iterator[Factors]:
         yield from (dict.fromkeys(qubits, "Z") for count in (1, 2, 3) for qubits in combinations(clause, count))
 
 
+def hydrogen_chain(atoms: int) -> list[tuple[float, Factors]]:
+    """A real molecule: hydrogen atoms in a row, in a minimal basis."""
+    from hydrogen import chain
+
+    rows = qir.hamiltonian(chain(atoms)).to_sparse_list()
+    return [(weight, dict(zip(qubits, letters, strict=True))) for letters, qubits, weight in rows if qubits]
+
+
 def generated(seed: int) -> Iterator[Problem]:
     rows: list[tuple[str, str, Iterable[Factors], str]] = [
         ("ansatz", "UCCSD, 8 modes", uccsd(8, 4), "line:8"),
         ("ansatz", "UCCSD, 10 modes", uccsd(10, 4), HEAVY_HEX),
         ("ansatz", "UCCSD, 12 modes", uccsd(12, 4), GRID),
-        ("molecule", "10 modes, 280 terms", molecule(10, 280, seed), GRID),
-        ("molecule", "12 modes, 630 terms", molecule(12, 630, seed), HEAVY_HEX),
-        ("molecule", "16 modes, 1,200 terms", molecule(16, 1200, seed), HEAVY_HEX),
         ("lattice", "Hubbard 2x4", hubbard(2, 4), HEAVY_HEX),
         ("lattice", "Hubbard 4x5", hubbard(4, 5), GRID),
         ("lattice", "bosons, 12 sites", bosons(12), HEAVY_HEX),
@@ -122,4 +129,6 @@ def generated(seed: int) -> Iterator[Problem]:
         ("hubo", "LABS 18", labs(18), GRID),
         ("hubo", "3-SAT, 30 variables", three_sat(30, 45, seed), HEAVY_HEX),
     ]
-    return (Problem(family, name, weighted(terms, seed), device) for family, name, terms, device in rows)
+    yield from (Problem(family, name, weighted(terms, seed), device) for family, name, terms, device in rows)
+    for atoms, device in (4, GRID), (6, HEAVY_HEX), (8, HEAVY_HEX):
+        yield Problem("molecule", f"H{atoms}", hydrogen_chain(atoms), device)
