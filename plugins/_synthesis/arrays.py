@@ -32,7 +32,7 @@ from qir.plugins._synthesis.tuning import (
 )
 
 BURDEN_UNIT = 256
-_ALL_COUPLINGS = sum(1 << (4 * p + q) for p in (X, Z, Y) for q in (X, Z, Y))
+ALL_COUPLINGS = sum(1 << (4 * p + q) for p in (X, Z, Y) for q in (X, Z, Y))
 _OLDEST_CLOCK = 63
 _NAMES_PER_STATE = 256
 
@@ -94,7 +94,7 @@ def pool_for(start: Start, terms: Terms, width: int, window: int) -> BeamState:
 
 def menu_for(task: SearchTask, start: Start, window: int) -> Menu:
     sites, edges = len(start.wires), np.array(start.region.edges, np.int64).reshape(-1, 2)
-    allowed = np.full((sites, sites), _ALL_COUPLINGS, np.uint16)
+    allowed = np.full((sites, sites), ALL_COUPLINGS, np.uint16)
     if task.axes:  # Parities of commuting one-qubit Paulis need only the two CX of each edge.
         axis = np.full(sites, X if task.is_state or task.is_open else Z)
         axis[list(start.wires[: task.qubits])] = task.axes

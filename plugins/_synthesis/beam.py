@@ -37,7 +37,10 @@ class Beam:
         self._script = np.concatenate([[0], opening])  # The first round only reads the rows.
         self._stale, self._clash = np.zeros(len(self._ranking.slopes), np.int64), np.zeros(window, np.int64)
         self._counts, self._seats = np.zeros(MUST_PAUSE + 1, np.int64), np.zeros((HEIRS + 1, width), np.int64)
-        self._may_pause = task.is_state or task.is_open or _may_eliminate(task, len(start.wires), width)
+        self._has_too_few = bool(task.axes) and task.ends_entangled  # Its couplings may not reach home.
+        self._may_pause = (
+            task.is_state or task.is_open or self._has_too_few or _may_eliminate(task, len(start.wires), width)
+        )
         self._counts[MUST_PAUSE] = self._may_pause
         self._trails: list[np.ndarray] = []
         self._finished = NOBODY
@@ -53,6 +56,8 @@ class Beam:
         played, self._finished = advance(self._pool, *shared, record, len(self.progress), stop)
         if stop[0]:
             raise Stopped
+        if self._has_too_few and self.has_paused:
+            self._menu.allowed[:] = arrays.ALL_COUPLINGS
         self._trails.append(trail[:played])
         self.progress += progress[:played].tolist()
         return self._finished != NOBODY

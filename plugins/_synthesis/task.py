@@ -100,11 +100,11 @@ class SearchTask:
 
     @cached_property
     def axes(self) -> tuple[int, ...] | None:
-        """The one Pauli that each qubit has in all rotations, if that is so and the Clifford entangles nothing."""
+        """The one Pauli that each qubit has in all rotations, if that is so and the Clifford is small."""
         only_x = only_z = both = 0
         for x, z in self.rotations:
             only_x, only_z, both = only_x | x & ~z, only_z | z & ~x, both | x & z
-        if only_x & only_z or both & (only_x | only_z) or self.ends_entangled:
+        if only_x & only_z or both & (only_x | only_z) or self.is_general or (self.is_state and self.ends_entangled):
             return None
         return tuple(1 if only_x >> q & 1 else 3 if both >> q & 1 else 2 for q in range(self.qubits))
 

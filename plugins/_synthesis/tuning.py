@@ -65,7 +65,7 @@ GENERAL = Setting(64, 0.87, per_done=1.4, per_home=0.008, ending=90.0, home_powe
 # A task is sparse below this many rotations for each qubit, and dense if a rotation has this share of the qubits.
 SPARSE_ROTATIONS, DENSE_SHARE = 9, 0.16
 # A Clifford is small if its rows make up less than this share of all the ladders.
-SMALL_CLIFFORD = 0.03
+SMALL_CLIFFORD = 0.05
 # A wide task needs this many rotations in view for each qubit; more if all its qubits are to be kept busy.
 WINDOW_PER_QUBIT, WINDOW_PER_QUBIT_FOR_DEPTH = 4, 16
 # No window is smaller than this.
