@@ -42,7 +42,7 @@ class Setting(NamedTuple):
     alarm: float = math.inf  # a frame is scrambled if a state grows trees of more sites than this for each site
 
 
-# Each of these was fitted to its kind of problem by an evolution strategy.
+# Each of these was fitted to its kind of problem by an evolution strategy: see benchmarks/fit_synthesis.py.
 # Few rotations for each qubit, as in 3-SAT or the Hubbard model: every coupling must be undone, so stay near home.
 SPARSE = Setting(per_done=0.85, per_cost=0.005, per_home=0.022, per_home_at_end=0.02, home_power=0.85)
 # Many rotations on small clusters of qubits, as with bosons or integers in binary.
