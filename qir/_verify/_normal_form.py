@@ -16,10 +16,8 @@ from functools import lru_cache, reduce
 from itertools import pairwise
 from typing import NamedTuple
 
-import attrs
-
 from qir._ir.angles import Angle, Symbolic
-from qir._ir.circuit import Operation, definition
+from qir._ir.circuit import Gate, Operation, definition
 from qir._verify._paulis import CX, H, S, Signed, set_bits, times
 from qir._verify._phases import Phases
 from qir._verify._rounding import Rounding
@@ -58,6 +56,17 @@ def _fixed_turn(angle: float, sign: int) -> Turn:
     return turn if sign > 0 else turn.undone()
 
 
+def _definition(gate: Gate, angles: tuple[Angle, ...]) -> tuple[list[Operation], float]:
+    """Return a gate's body on qubits 0 and up, and the error that it may make in adding angles as floats."""
+    angles = tuple(map(_without_periods, angles)) if gate.is_standard else angles
+    may_add = len(angles) > 1 or gate.name in ("gpi", "gpi2")
+    error = OF_A_FLOAT * may_add * sum([abs(angle) for angle in angles if not isinstance(angle, Symbolic)])
+    return definition(Operation(gate, tuple(range(gate.width)), angles)), error
+
+
+_known_definition = lru_cache(maxsize=1 << 10)(_definition)
+
+
 class NormalForm:
     """`x[q]` and `z[q]` are C†·X·C and C†·Z·C for slot q. `rotations` are in order, by their numbers as items.
 
@@ -80,34 +89,37 @@ class NormalForm:
 
     def apply(self, op: Operation, slots: Mapping[int, int] | Sequence[int], sign: int) -> None:
         """Append a gate with a definition, or with `sign` -1 its inverse. Its qubit q is in `slots[q]`."""
-        gate, qubits = op.gate, op.qubits
+        self._apply(op, slots, sign, op)
+
+    def _apply(self, part: Operation, slots: Mapping[int, int] | Sequence[int], sign: int, op: Operation) -> None:
+        gate, qubits = part.gate, part.qubits
         name = gate.name if gate.is_standard else ""
         if name == "cx":
             self._clifford(CX, slots[qubits[0]], slots[qubits[1]])
         elif gate.pauli:
-            self.rotate(gate.pauli, [slots[q] for q in qubits], op.params[0], sign, op)
+            self.rotate(gate.pauli, [slots[q] for q in qubits], part.params[0], sign, op)
         elif name in _WORDS:
             for kind, power in _WORDS[name]:
                 self._clifford(kind, slots[qubits[0]], sign * power % 4)
         elif name in _PHASE_GATES:
-            angle = _PHASE_GATES[name] or op.params[0]
+            angle = _PHASE_GATES[name] or part.params[0]
             self.phases.add(angle, sign / 2)
             self.rotate("z", [slots[qubits[0]]], angle, sign, op)
         elif name in ("u3", "u"):
-            theta, phi, lam = op.params
+            theta, phi, lam = part.params
             self.phases.add(phi, sign / 2)
             self.phases.add(lam, sign / 2)
             for letter, angle in (("z", lam), ("y", theta), ("z", phi))[::sign]:
                 self.rotate(letter, [slots[qubits[0]]], angle, sign, op)
         elif gate.kind == "gphase":
-            self.phases.add(op.params[0], sign)
+            self.phases.add(part.params[0], sign)
         else:
-            if len(op.params) > 1 or name in ("gpi", "gpi2"):  # Its definition adds angles as floats.
-                op = attrs.evolve(op, params=tuple(map(_without_periods, op.params))) if name else op
-                sizes = [abs(angle) for angle in op.params if not isinstance(angle, Symbolic)]
-                self.rounding.add(OF_A_FLOAT * sum(sizes), op.location)
-            for part in definition(op)[::sign]:
-                self.apply(part, slots, sign)
+            parts, error = (_known_definition if name else _definition)(gate, part.params)
+            if error:
+                self.rounding.add(error, op.location)
+            inner_slots = [slots[q] for q in qubits]
+            for inner in parts[::sign]:
+                self._apply(inner, inner_slots, sign, op)
 
     def rotate(self, letters: str, slots: Sequence[int], angle: Angle, sign: int, op: Operation) -> None:
         """Append a rotation about these letters on these slots, or with `sign` -1 its inverse."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 import random
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
@@ -49,15 +49,46 @@ def _check(
     before: Sequence[Operation], after: Sequence[Operation], phases: _Phases | None, rounding: Rounding, may_merge: bool
 ) -> None:
     pair = _Pair(before, after, phases)
+    known: dict[Hashable, float] = {}  # The rounding of each pair of branches that was proved.
     for ours, theirs in pair.fences:
-        if ours.control and theirs.control:  # No later gate can show the phase of a branch.
-            _check(ours.control.body, theirs.control.body, None, rounding, may_merge)
-            _check(ours.control.otherwise, theirs.control.otherwise, None, rounding, may_merge)
+        for branches in _branches(ours, theirs):
+            key = _shape(ours.qubits, *branches)
+            if key not in known:  # No later gate can show the phase of a branch.
+                _check(*branches, None, inner := Rounding(), may_merge)
+                known[key] = inner.total
+            rounding.add(known[key], ours.location)
     products = [pair.product_at(point) for point in pair.points()]
     if pair.may_have_faint_angles():
         worst = np.min([found.worst for found in products], axis=0)
         check_none_is_missing(before, after, dict(zip(pair.qubits.tolist(), worst.tolist(), strict=True)), may_merge)
     rounding.add(max(found.misses for found in products))
+
+
+def _branches(ours: Operation, theirs: Operation) -> list[tuple[Sequence[Operation], Sequence[Operation]]]:
+    if not (ours.control and theirs.control):
+        return []
+    pairs = (ours.control.body, theirs.control.body), (ours.control.otherwise, theirs.control.otherwise)
+    return [pair for pair in pairs if any(pair)]
+
+
+def _shape(qubits: Sequence[int], *branches: Sequence[Operation]) -> Hashable:
+    """Describe branches in a way that is the same wherever on the device they run."""
+    number = {q: i for i, q in enumerate(qubits)}
+    return tuple(
+        tuple(
+            [
+                (
+                    id(op.gate),
+                    id(op.control),
+                    op.params,
+                    op.bits,
+                    *(number.setdefault(q, len(number)) for q in op.qubits),
+                )
+                for op in branch
+            ]
+        )
+        for branch in branches
+    )
 
 
 class _Pair:
