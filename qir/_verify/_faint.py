@@ -71,7 +71,9 @@ class _Ledger:
     def may_have_merged(self, angle: _Angle) -> bool:
         size, op, pair, is_whole_run = angle
         if is_whole_run:
-            return self._changed_on[pair] > 1 or (size < _LOST_IN_A_QUARTER and self._runs_lost[pair] <= 0)
+            return self._changed_on[pair] > 1 or (
+                size < _LOST_IN_A_QUARTER and self._runs_lost[frozenset(op.qubits)] <= 0
+            )
         if size < _LOST_IN_A_QUARTER and (len(op.qubits) == 2 or op.qubits[0] in self._turned):
             return True
         # A turn of one qubit can move to another, and a controlled rotation brings turns of its own.

@@ -69,7 +69,7 @@ class Matrices:
         self.first[indices] = qubits[:, 0]
         if gate.width == 2:
             self.second[indices] = qubits[:, 1]
-        calls = [op.params for op in alike] if gate.params else [()]
+        calls: list[tuple[Angle, ...]] = [op.params for op in alike] if gate.params else [()]
         self.row[indices] = self._rows[gate.width] + np.arange(len(calls))
         self._rows[gate.width] += len(calls)
         tables = self._tables[gate.width]

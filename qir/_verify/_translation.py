@@ -139,7 +139,7 @@ class _Pair:
         # The compiler has added the coefficients as floats.
         sizes = (abs(x.value * point[atom]) for turn in self._turns.values() for atom, x in turn.free.items())
         slack = OF_A_FLOAT * sum(sizes)
-        found = self._product(*(side.tables(value_of) for side in self._sides), slack)
+        found = self._product(self._sides[0].tables(value_of), self._sides[1].tables(value_of), slack)
         if not self._phases:
             return found
         ours, theirs = (np.prod([cmath.exp(1j * value_of(angle)) for angle in side]) for side in self._phases)
