@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import attrs
 
 from qir._ir.circuit import Operation
+from qir._ir.cx_cost import total_cx
 from qir._ir.errors import QirError
 from qir._ir.latency import Latency
 from qir._ir.objective import OBJECTIVE
 from qir._ir.physical import PhysicalCircuit
 from qir._ir.routed import Placed, Request
-from qir.passes.timing._merging import Merged, cx_depth, merge
+from qir.passes.timing._merging import Merged, least_cx, merge
 from qir.passes.timing._timetable import Timetable
 from qir.passes.timing._usage import Usage, error_rates
 
@@ -23,10 +25,34 @@ def cx_figures(circuit: PhysicalCircuit) -> tuple[int, int]:
     """Return the count and the depth: of the two-qubit gates held if there is a basis, and else after merging."""
     if circuit._estimates:
         return circuit._estimates.cx_count, circuit._estimates.cx_depth
-    if circuit.basis:
-        return held(circuit.operations)
-    merged = runs_of(circuit.operations)
-    return sum(stretch.cx for stretch in merged), cx_depth(merged)
+    return held(circuit.operations) if circuit.basis else after_merging(circuit.operations)
+
+
+def after_merging(operations: Iterable[Operation]) -> tuple[int, int]:
+    """Return the CX of `runs_of` and their depth, without making a run for each one-qubit gate."""
+    runs: list[list[Operation]] = []
+    open_on: dict[int, list[Operation] | None] = {}
+    since = defaultdict[int, list[Operation]](list)
+    for op in operations:
+        qubits, is_gate = op.qubits, op.gate.is_unitary
+        if is_gate and len(qubits) == 1:
+            since[qubits[0]].append(op)
+        elif is_gate and (run := open_on.get(qubits[0])) and run is open_on.get(qubits[1]):
+            run += [*since.pop(qubits[0], ()), *since.pop(qubits[1], ()), op]
+        else:
+            runs.append([op])
+            for q in qubits:
+                open_on[q] = runs[-1] if is_gate else None
+                since[q].clear()
+    count, reached = 0, defaultdict[int, int](int)
+    for run in runs:
+        qubits = run[0].qubits
+        if len(qubits) > 1:
+            cx = least_cx(run, qubits[0]) if run[0].gate.is_unitary else total_cx(run)
+            count, end = count + cx, max(map(reached.__getitem__, qubits)) + cx
+            for q in qubits:
+                reached[q] = end
+    return count, max(reached.values(), default=0)
 
 
 def runs_of(operations: Iterable[Operation]) -> list[Merged]:
@@ -36,21 +62,19 @@ def runs_of(operations: Iterable[Operation]) -> list[Merged]:
 
 def held(operations: Iterable[Operation]) -> tuple[int, int]:
     """Count two-qubit gates, and their longest chain. A block counts as its larger branch, and a barrier aligns."""
-    count, reached = 0, dict[int, int]()
-    for op in operations:
+    count, reached = 0, defaultdict[int, int](int)
+    for op in [op for op in operations if len(op.qubits) > 1]:
         qubits = op.qubits
-        if len(qubits) < 2:
-            continue
         if op.gate.is_unitary and len(qubits) == 2:
-            a, b = qubits
-            count, reached[a] = count + 1, 1 + max(reached.get(a, 0), reached.get(b, 0))
-            reached[b] = reached[a]
+            first, second = reached[qubits[0]], reached[qubits[1]]
+            reached[qubits[0]] = reached[qubits[1]] = 1 + (first if first > second else second)
+            count += 1
             continue
         if op.control:
             more, deeper = map(max, held(op.control.body), held(op.control.otherwise))
         else:
             more = deeper = int(op.gate.is_unitary)
-        count, end = count + more, deeper + max([reached.get(q, 0) for q in qubits])
+        count, end = count + more, deeper + max([reached[q] for q in qubits])
         for q in qubits:
             reached[q] = end
     return count, max(reached.values(), default=0)

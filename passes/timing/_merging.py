@@ -6,9 +6,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qir._algebra.matrices import signature, traits
+from qir._ir.circuit import Operation
 from qir._ir.cx_cost import MOST_CX, total_cx
-from qir._ir.library import is_added_swap
+from qir._ir.library import STANDARD, is_added_swap
 from qir._ir.routed import Placed
+
+_CX = STANDARD["cx"]
 
 
 class Merged(NamedTuple):
@@ -97,7 +100,13 @@ def _cx(entries: list[Placed]) -> int:
         return first.block.cx
     if len(entries) == 2 and first.block and first.movable and entries[1].block is None:
         return first.block.cx + first.block.swap_cx
-    operations = [op for entry in entries for op in entry.operations]
-    if any(op.gate.matrix is None for op in operations) or (len(operations) == 1 and operations[0].name == "cx"):
+    return least_cx([op for entry in entries for op in entry.operations], first.sites[0])
+
+
+def least_cx(operations: Sequence[Operation], site: int) -> int:
+    """Return the CX that gates on one pair need together. `site` is one of the pair."""
+    if len(operations) == 1 and operations[0].gate is _CX:
+        return 1
+    if any(op.gate.matrix is None for op in operations):
         return total_cx(operations)
-    return traits(signature(operations, first.sites[0])).cx
+    return traits(signature(operations, site)).cx

@@ -11,7 +11,7 @@ from qir._ir.experiment import relabelled
 from qir._ir.latency import Latency
 from qir._ir.physical import PhysicalCircuit
 from qir._ir.routed import Request
-from qir._ir.schedule import Schedule, TimedOperation
+from qir._ir.schedule import Schedule, timed_operation
 from qir.passes.timing._counting import cx_figures
 from qir.passes.timing._timetable import Timetable
 
@@ -27,7 +27,7 @@ class FillPdpt:
         known = circuit._estimates
         table: Timetable = known.timetable if known else Timetable(circuit.operations, self.latency, request)
         blocks = circuit._blocks or repeat(-1)
-        operations = tuple(map(TimedOperation, table.operations, table.starts, table.durations, blocks))
+        operations = tuple(map(timed_operation, table.operations, table.starts, table.durations, blocks))
         cx_count, cx_depth = cx_figures(circuit)
         return Schedule(
             device=request.device,

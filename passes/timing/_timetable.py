@@ -6,11 +6,12 @@ import math
 from bisect import bisect_right, insort
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import accumulate, repeat
+from operator import add
 
 from qir._ir.bit_order import BitOrder
 from qir._ir.circuit import Operation, flattened
 from qir._ir.device import Device
-from qir._ir.latency import Latency
+from qir._ir.latency import Latency, by_gate_and_place
 from qir._ir.routed import Request
 from qir._ir.walks import neighbour_lists
 from qir.passes.timing._grid import Grid, has_grid, round_up, with_delays_on_grid
@@ -33,26 +34,26 @@ class Timetable:
             # With no durations to go by, a cycle is only a step, and the grid means nothing.
             grid = Grid(device, request.delays) if latency.is_given else None
         self._latency, self.operations = latency, operations
-        self._merged_cx = merged_cx or [None] * len(operations)
-        self.durations = list(map(latency.of, self.operations, self._merged_cx))
+        self._merged_cx = merged_cx
+        self.durations = latency.of_each(operations, merged_cx)
         if device.exclusive_neighbours or device.crosstalk or grid:
             self.durations = [
                 _block_duration(op, latency, device, grid and Grid(device)) if op.control else duration
                 for op, duration in zip(self.operations, self.durations, strict=True)
             ]
         lengths = [min(duration, 1) for duration in self.durations] if request.synchronous else self.durations
-        step = -1 if request.late else 1
         is_plain = not (request.late or request.synchronous)
-        self.starts = _earliest(self.operations[::step], lengths[::step], device, grid if is_plain else None)[::step]
         if request.late:
-            ends = [start + length for start, length in zip(self.starts, lengths, strict=True)]
+            ends = list(map(add, _earliest(operations[::-1], lengths[::-1], device, None)[::-1], lengths))
             total = max(ends, default=0)
             self.starts = [total - end for end in ends]
+        else:
+            self.starts = _earliest(operations, lengths, device, grid if is_plain else None)
         if request.synchronous:
             self.starts = _in_lockstep(self.starts, self.durations, grid)
         if grid and not is_plain:
             self.starts = _earliest(self.operations, self.durations, device, grid, self.starts)
-        self.depth = max(map(int.__add__, self.starts, self.durations), default=0)
+        self.depth = max(map(add, self.starts, self.durations), default=0)
 
     def success_probability(self) -> float | None:
         """Return the chance of no gate error, readout error or decay while idle; None without error rates."""
@@ -65,11 +66,13 @@ class Timetable:
                 return max(sum(map(loss, part)) for part in (op.control.body, op.control.otherwise))
             return 0.0 if op.gate.is_passive or not op.qubits else calibration.cost(op, cx).loss
 
-        total = sum(map(loss, self.operations, self._merged_cx))
+        total = sum(by_gate_and_place(loss, self.operations, self._merged_cx))
         free_from: dict[int, int] = {}
+        cycle_ns, idle_loss_per_ns = self._latency.cycle_ns, calibration.idle_loss_per_ns
         for op, start, duration in zip(self.operations, self.starts, self.durations, strict=True):
             for q in op.qubits if not op.gate.is_passive else ():
-                total += (start - free_from.get(q, start)) * self._latency.cycle_ns * calibration.idle_loss_per_ns[q]
+                if wait := start - free_from.get(q, start):
+                    total += wait * cycle_ns * idle_loss_per_ns[q]
                 free_from[q] = start + duration
         return math.exp(-total)
 
@@ -81,7 +84,7 @@ def _block_duration(op: Operation, latency: Latency, device: Device, grid: Grid 
     longest = 0
     for branch in (op.control.body, op.control.otherwise):
         durations = [_block_duration(inner, latency, device, grid) for inner in branch]
-        longest = max([longest, *map(int.__add__, _earliest(branch, durations, device, grid), durations)])
+        longest = max([longest, *map(add, _earliest(branch, durations, device, grid), durations)])
     return round_up(longest, device.granularity) if grid else longest
 
 
@@ -96,8 +99,14 @@ def _earliest(
     free = [0] * device.num_qubits
     bits = BitOrder[int]()
     starts = []
+    is_free = not (conflicts or grid or not_before)
     for op, duration, start in zip(operations, durations, not_before or repeat(0), strict=False):
         qubits = op.qubits
+        if is_free and len(qubits) == 1 and op.gate.is_unitary:  # Most of a native circuit, and it needs no more.
+            q = qubits[0]
+            starts.append(free[q])
+            free[q] += duration
+            continue
         for q in qubits:
             if free[q] > start:
                 start = free[q]

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import repeat
+from typing import TypeVar
 
 import attrs
 
@@ -14,6 +16,7 @@ from qir._ir.device import DEFAULT_CYCLE_NS
 from qir._ir.errors import QirError
 
 LONGEST_LATENCY = 10**12
+Value = TypeVar("Value")
 
 
 @attrs.frozen
@@ -49,6 +52,12 @@ class Latency:
             return self.cycles(self.calibration.cost(op, cx).ns)
         return 1
 
+    def of_each(self, operations: Sequence[Operation], merged_cx: Sequence[int | None] | None = None) -> list[int]:
+        """Return `of` for each operation. A long circuit repeats a few gates on a few places, which are timed once."""
+        if not (self.table or self.calibration):
+            return [1 if op.gate.is_unitary else self.of(op) for op in operations]
+        return by_gate_and_place(self.of, operations, merged_cx)
+
     def span(self, operations: Iterable[Operation]) -> int:
         """Return the critical path of operations run in the order given. Reads of one bit may overlap."""
         free: dict[int, int] = {}
@@ -78,3 +87,22 @@ class Latency:
         if cycles > LONGEST_LATENCY:
             raise QirError(f"a delay may last at most {LONGEST_LATENCY} cycles", op.location)
         return cycles
+
+
+def by_gate_and_place(
+    function: Callable[[Operation, int | None], Value],
+    operations: Iterable[Operation],
+    merged_cx: Iterable[int | None] | None,
+) -> list[Value]:
+    """Map a function over operations, where for a unitary one it minds only the gate, the qubits and the merged CX."""
+    known: dict[tuple[int, tuple[int, ...], int | None], Value] = {}
+    values = []
+    for op, cx in zip(operations, merged_cx or repeat(None), strict=False):
+        key = id(op.gate), op.qubits, cx
+        value = known.get(key)
+        if value is None:
+            value = function(op, cx)
+            if op.gate.is_unitary:
+                known[key] = value
+        values.append(value)
+    return values

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
+from itertools import repeat
 from typing import Any
 
 import attrs
@@ -35,6 +36,7 @@ from qir._ir.physical import (
     spares_after_swaps,
 )
 from qir._ir.provenance import Provenance
+from qir._ir.quick import operation, unfrozen
 from qir._ir.results import Result
 
 
@@ -50,6 +52,18 @@ class TimedOperation:
     @property
     def end(self) -> int:
         return self.start + self.duration
+
+
+_UnfrozenTimedOperation = unfrozen(TimedOperation)
+
+
+def timed_operation(op: Operation, start: int, duration: int, block: int) -> TimedOperation:
+    """Return what `TimedOperation` does for the same arguments, more quickly."""
+    timed = _UnfrozenTimedOperation()
+    timed.operation, timed.start = op, start
+    timed.duration, timed.block = duration, block
+    timed.__class__ = TimedOperation
+    return timed
 
 
 @attrs.frozen(repr=False, kw_only=True)
@@ -164,26 +178,7 @@ class Schedule:
         If the basis has a gate with limits on its angles, such as rzz, the result is translated and timed again.
         """
         numbers = parameter_values(self.parameters, values, named)
-        known: dict[int, Angle] = {}
-
-        def bound(op: Operation) -> Operation:
-            if not any(isinstance(angle, Symbolic) for angle in op.params):
-                return op
-            try:
-                for angle in op.params:
-                    if id(angle) not in known:
-                        known[id(angle)] = substitute(angle, numbers)
-            except QirError as error:
-                raise QirError(error.message, op.location) from None
-            params = tuple([known[id(angle)] for angle in op.params])
-            return Operation(op.gate, op.qubits, params, op.bits, op.location, None, op.term, op.origin)
-
-        operations = tuple(
-            TimedOperation(map_operations([t.operation], bound)[0], t.start, t.duration, t.block)
-            if t.operation.params or t.operation.control
-            else t
-            for t in self.operations
-        )
+        operations = _bound(self.operations, numbers)
         free = tuple(name for name in self.parameters if name not in numbers)
         phase = substitute(self.global_phase, numbers)
         history = self._history
@@ -209,11 +204,40 @@ class Schedule:
         return draw_schedule(self)
 
 
+def _bound(entries: Iterable[TimedOperation], numbers: Mapping[str, float]) -> tuple[TimedOperation, ...]:
+    """Put the numbers in. An entry with no free angle stays the same object, and each formula is worked out once."""
+    known: dict[int, Angle] = {}
+
+    def value(angle: Angle, op: Operation) -> Angle:
+        if id(angle) not in known:
+            try:
+                known[id(angle)] = substitute(angle, numbers)
+            except QirError as error:
+                raise QirError(error.message, op.location) from None
+        return known[id(angle)]
+
+    def bound(op: Operation) -> Operation:
+        for angle in op.params:
+            if isinstance(angle, Symbolic):
+                params = tuple(map(value, op.params, repeat(op)))
+                return operation(op.gate, op.qubits, params, op.bits, op.location, None, op.term, op.origin)
+        return op
+
+    result = list(entries)
+    for index, timed in enumerate(result):
+        op = timed.operation
+        if op.params or op.control:
+            new = map_operations([op], bound)[0] if op.control else bound(op)
+            if new is not op:
+                result[index] = timed_operation(new, timed.start, timed.duration, timed.block)
+    return tuple(result)
+
+
 def snapshot(schedule: Schedule) -> Snapshot:
     """Return a schedule's circuit, without the delays that only fill its idle periods."""
     kept = [t for t in schedule.operations if t.operation.origin >= 0 or not t.operation.gate.is_delay]
-    blocks = tuple([t.block for t in kept]) if any(t.block >= 0 for t in kept) else ()
-    operations = tuple([t.operation for t in kept])
+    operations, blocks = tuple([t.operation for t in kept]), tuple([t.block for t in kept])
+    blocks = blocks if blocks and max(blocks) >= 0 else ()
     layouts = tuple(schedule.initial_layout), tuple(schedule.final_layout)
     return Snapshot(operations, *layouts, schedule.global_phase, schedule.spare_layout, blocks)
 
