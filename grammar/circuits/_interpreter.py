@@ -23,6 +23,7 @@ from qir.grammar.circuits._memory import Memory
 from qir.grammar.circuits._operations import Operations
 from qir.grammar.circuits._parser import parser_for
 from qir.grammar.circuits._plain import PlainCalls
+from qir.grammar.circuits._plain_text import parted
 from qir.grammar.circuits._pragmas import Pragmas
 from qir.grammar.circuits._scope import Scope
 from qir.grammar.circuits._subroutines import Subroutines
@@ -67,6 +68,7 @@ class Interpreter:
             syntax.Define: self._define,
             syntax.Subroutine: self._subroutine,
             syntax.Plain: self._plain,
+            syntax.PlainRun: self._plain_run,
             syntax.Call: self._call,
             syntax.Measure: self._measure,
             syntax.Reset: self._reset,
@@ -198,11 +200,15 @@ class Interpreter:
         if plain.call is None:
             subroutines, sees_more = self._subroutines.defined, self._scope.locals or self._scope.in_gate
             may_call = subroutines and not subroutines.keys().isdisjoint(re.findall(r"\w+", plain.text))
-            if not sees_more and not may_call and self._plain_calls.add(plain):
+            if not sees_more and not may_call and not any(self._plain_calls.add(plain)):
                 return
             plain.call = self._parser.fragment(plain.text.removesuffix(";"), "call", plain.span)
         assert plain.call
         self._execute(plain.call)
+
+    def _plain_run(self, run: syntax.PlainRun) -> None:
+        for plain in parted(run) if self._subroutines.defined else self._plain_calls.add(run):
+            self._execute(plain)
 
     def _call(self, call: syntax.Call) -> None:
         if call.gate.text in self._subroutines.defined:

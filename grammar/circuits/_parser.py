@@ -111,6 +111,8 @@ class Parser:
 
     def _explain(self, error: Any, parser: Any, text: str, at: Span, last: Token) -> Fault:
         after_last = Span(last.line or 1, (last.column or 1) + len(last) * (last.type not in ("SINK", "_END")), 1)
+        if last.type == "PLAIN_RUN":  # It may span lines.
+            after_last = Span(last.end_line or 1, last.end_column or 1, 1)
         expected = self._accepted(parser)
         wanted = self._listed(expected, text)
         if isinstance(error, lark.UnexpectedToken) and error.token.type == "$END":

@@ -1,4 +1,4 @@
-"""The short cut for a call that the lexer took as one token, such as `rz(0.5) q[3]`.
+"""The short cut for calls that the lexer took as one token, such as `rz(0.5) q[3]`.
 
 It remembers what each piece of text came to, and reports no error itself: whatever it cannot do is parsed in full.
 """
@@ -6,22 +6,26 @@ It remembers what each piece of text came to, and reports no error itself: whate
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 from qir._ir.angles import Angle, apply
-from qir._ir.circuit import Operation
+from qir._ir.circuit import Gate, Operation
 from qir._ir.errors import Location, QirError
 from qir.grammar.circuits._builder import Builder
 from qir.grammar.circuits._evaluator import Evaluator
 from qir.grammar.circuits._gate_table import GateTable
 from qir.grammar.circuits._limits import ITEMS_PER_OPERATION
 from qir.grammar.circuits._parser import Parser
-from qir.grammar.circuits._syntax import Plain, Span
+from qir.grammar.circuits._plain_text import pieces
+from qir.grammar.circuits._syntax import Plain, PlainRun, Span, anchored
+from qir.grammar.circuits._values import Wires
 
-_PARTS = re.compile(r"(\w+)(?: ?\((.*)\))?\s*([^;]*)")
 # Exporters write an angle as a number, or as a number times pi or a parameter. These numbers are seldom repeated.
 _NUMBER = r"-?(?:[0-9]{1,15}(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]{1,2})?"
 _FACTOR = r"[^\W\d]\w*(?:\[[0-9]+\])?"
+_NUMBERS = re.compile(rf"{_NUMBER}(?:, ?{_NUMBER})*")
 _SCALED = re.compile(rf" ?(?:({_NUMBER})(?:\*({_FACTOR}))?|({_FACTOR})\*({_NUMBER}))")
+_ELEMENT = re.compile(r"\s*(\w+)\[(0|[1-9][0-9]*)\]\s*")
 _MOST_REMEMBERED = 50_000
 
 
@@ -32,36 +36,46 @@ class PlainCalls:
         self._gates = gates
         self._builder = builder
         self._angles: dict[str, tuple[Angle, ...]] = {}
-        self._qubits: dict[str, int] = {}
+        self._wires: dict[str, Wires] = {}
+        self._qubit: dict[str, int] = {}
+        self._qubits: dict[str, tuple[int, ...]] = {}
 
     def forget(self) -> None:
         """Call this when a name is declared, as it may hide a built-in one."""
         self._angles.clear()
 
-    def add(self, plain: Plain) -> bool:
-        """Add the call, which must see only the names of the top level, or return False and change nothing."""
-        parts = _PARTS.match(plain.text)
-        assert parts
-        name, arguments, operands = parts.groups()
-        span, known = plain.span, self._qubits
-        try:
-            gate = self._gates.find(name)
-            angles = self._angles.get(arguments) or self._read_angles(arguments, span) if arguments else ()
-            qubits = tuple([known[o] if o in known else self._read_qubit(o, span) for o in operands.split(",")])
-        except QirError:
-            return False
-        if len(angles) != len(gate.params) or not len(qubits) == len(set(qubits)) == gate.width:
-            return False
-        builder = self._builder
-        builder.budget.spend(self._gates.size(gate) + len(qubits) // ITEMS_PER_OPERATION)
-        location = Location(builder.file, span.line, span.column)
-        builder.operations.append(Operation(gate, qubits, angles, (), location, None, builder.next_term()))
-        return True
+    def add(self, calls: Plain | PlainRun) -> Iterator[Plain]:
+        """Add calls that see only the names of the top level. Yield in its turn each that the caller must carry out."""
+        builder, known_angles, known_qubits = self._builder, self._angles, self._qubits
+        gates: dict[str, tuple[Gate, int]] = {}
+        for line, column, text, name, arguments, operands in pieces(calls):
+            try:
+                gate, size = gates.get(name) or gates.setdefault(name, self._read_gate(name))
+                angles = known_angles.get(arguments) or self._read_angles(arguments, line, column) if arguments else ()
+                qubits = known_qubits.get(operands) or self._read_qubits(operands, line, column)
+                fits = len(angles) == len(gate.params) and len(qubits) == gate.width
+            except QirError:
+                fits = False
+            if not fits:
+                yield Plain(Span(line, column, len(text)), text)
+                continue
+            try:
+                builder.budget.spend(size)
+            except QirError as error:
+                raise anchored(error, Span(line, column, len(text))) from None
+            location = Location(builder.file, line, column)
+            builder.operations.append(Operation(gate, qubits, angles, (), location, None, builder.next_term()))
 
-    def _read_angles(self, text: str, span: Span) -> tuple[Angle, ...]:
-        pieces = [_SCALED.fullmatch(piece) for piece in text.split(",")]
-        if all(pieces):
-            return tuple([self._scaled(piece, span) for piece in pieces if piece])
+    def _read_gate(self, name: str) -> tuple[Gate, int]:
+        gate = self._gates.find(name)
+        return gate, self._gates.size(gate) + gate.width // ITEMS_PER_OPERATION
+
+    def _read_angles(self, text: str, line: int, column: int) -> tuple[Angle, ...]:
+        if _NUMBERS.fullmatch(text):
+            return tuple(map(float, text.split(",")))
+        span, scaled = Span(line, column, len(text)), [_SCALED.fullmatch(piece) for piece in text.split(",")]
+        if all(scaled):
+            return tuple([self._scaled(piece, span) for piece in scaled if piece])
         return self._parse_angles(text, span)
 
     def _scaled(self, piece: re.Match[str], span: Span) -> Angle:
@@ -79,8 +93,24 @@ class PlainCalls:
         self._angles[text] = angles
         return angles
 
-    def _read_qubit(self, text: str, span: Span) -> int:
-        wires = self._evaluator.wires(self._parser.fragment(text, "operand", span), "qubit")
-        if not wires.single:
-            raise QirError("this is a broadcast")
-        return self._qubits.setdefault(text, wires.indices[0])
+    def _read_qubits(self, text: str, line: int, column: int) -> tuple[int, ...]:
+        known = self._qubit
+        qubits = tuple([known[o] if o in known else self._read_qubit(o, line, column) for o in text.split(",")])
+        if len(set(qubits)) < len(qubits):
+            raise QirError("a qubit is repeated")
+        if len(self._qubits) < _MOST_REMEMBERED:
+            self._qubits[text] = qubits
+        return qubits
+
+    def _read_qubit(self, text: str, line: int, column: int) -> int:
+        span, element = Span(line, column, len(text)), _ELEMENT.fullmatch(text)
+        wires = self._read_wires(element[1] if element else text, span)
+        index = int(element[2]) if element else 0
+        if wires.single == bool(element) or index >= len(wires.indices):
+            raise QirError("this is no single qubit")
+        return self._qubit.setdefault(text, wires.indices[index])
+
+    def _read_wires(self, name: str, span: Span) -> Wires:
+        if name not in self._wires:
+            self._wires[name] = self._evaluator.wires(self._parser.fragment(name, "operand", span), "qubit")
+        return self._wires[name]

@@ -7,6 +7,7 @@ from typing import Any
 
 from qir.grammar.circuits import _syntax as syntax
 from qir.grammar.circuits._expression_rules import Children, ExpressionRules, span_of
+from qir.grammar.circuits._plain_text import parted
 from qir.grammar.circuits._syntax import Expression, Fault, Span, Statement, Word
 
 Sink = Callable[[Statement], None]
@@ -29,9 +30,12 @@ class Rules(ExpressionRules):
         return sink
 
     def block(self, children: Children) -> Children:
+        return [each for child in children for each in (parted(child) if type(child) is syntax.PlainRun else [child])]
+
+    def modifiers(self, children: Children) -> Children:
         return children
 
-    modifiers = cases = signature = block
+    cases = signature = modifiers
 
     def names(self, children: Children) -> list[Word]:
         return [_word(token) for token in children]
@@ -106,7 +110,7 @@ class Rules(ExpressionRules):
         return syntax.Leave(span_of(children[0]), children[0].value, *children[1:])
 
     def scope(self, children: Children) -> Statement:
-        return syntax.Group(span_of(children[0]), "scope", children[1:])
+        return syntax.Group(span_of(children[0]), "scope", self.block(children[1:]))
 
     def let(self, children: Children) -> Statement:
         return syntax.Let(span_of(children[0]), children[0].value, children[1])
@@ -130,6 +134,9 @@ class Rules(ExpressionRules):
     def plain(self, children: Children) -> Statement:
         token = children[0]
         return syntax.Plain(Span(token.line, token.column, len(token)), token.value)
+
+    def plain_run(self, children: Children) -> Statement:
+        return syntax.PlainRun(span_of(children[0]), children[0].value)
 
     def bare_call(self, children: Children) -> Statement:
         return self.call([[], *children])

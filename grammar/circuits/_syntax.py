@@ -187,6 +187,13 @@ class Plain:
         return re.split(r"\W", self.text, maxsplit=1)[0]
 
 
+class PlainRun(NamedTuple):
+    """Plain calls in a row, which the lexer took as one token. Only the top level has these: a block parts them."""
+
+    span: Span
+    text: str
+
+
 class Measure(NamedTuple):
     span: Span
     qubits: Expression
@@ -257,6 +264,7 @@ Statement: TypeAlias = (
     | Define
     | Call
     | Plain
+    | PlainRun
     | Measure
     | Reset
     | Wait
