@@ -45,6 +45,9 @@ _FEWEST_CX = 4
 # Below high effort, polishing ends once it has looked at this many CX more than its gains have earned it.
 _CX_ON_CREDIT = 100
 _CX_FOR_EACH_GAIN = 18
+# After so many windows in a row that were neither new nor of use, the circuit repeats itself there. A sweep then skips
+# ahead, each time by this share of the way that it has come since the last news.
+_DULL_WINDOWS, _SHARE_SKIPPED = 24, 0.25
 
 
 @attrs.frozen
@@ -122,15 +125,21 @@ class _Polisher:
         """Try a window from each run that no earlier window of this sweep has taken in."""
         step = -1 if sweep.is_backward else 1
         runs, seen, seed = runs[::step], dict[int, Merged](), 0
+        last_news = dull = 0
         while seed < len(runs) and self._credit > 0:
             run = runs[seed]
             if run.cx and id(run) not in seen and may_rewrite(run):
                 window = window_at(runs, seed, sweep.most_sites, sweep.most_cx)
+                searched = len(self._networks)
                 better = self._improved(window, window.inside[::step])
+                is_news = better is not None or len(self._networks) > searched
+                last_news, dull = (seed, 0) if is_news else (last_news, dull + 1)
                 seen.update((id(inner), inner) for inner in better or window.inside)
                 if better is not None:
                     runs[seed : window.stop] = window.before + better[::step] + window.after
                     continue
+                if dull > _DULL_WINDOWS and self._credit < math.inf:
+                    seed += int(_SHARE_SKIPPED * (seed - last_news))
             seed += 1
         return runs[::step]
 

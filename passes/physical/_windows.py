@@ -23,8 +23,7 @@ class Window(NamedTuple):
 
 
 def may_rewrite(run: Merged) -> bool:
-    operations = [op for entry in run.entries for op in entry.operations]
-    return all(not is_fence(op) or is_added_swap(op) for op in operations)
+    return all(not is_fence(op) or is_added_swap(op) for entry in run.entries for op in entry.operations)
 
 
 def window_at(runs: Sequence[Merged], seed: int, most_sites: int, most_cx: int) -> Window:
@@ -32,15 +31,16 @@ def window_at(runs: Sequence[Merged], seed: int, most_sites: int, most_cx: int) 
     sites, cx = list(runs[seed].sites), runs[seed].cx
     before: list[Merged] = []
     inside, after = [runs[seed]], list[Merged]()
-    open_sites, closed = set(sites), set[int]()
+    open_sites, closed, touched = set(sites), set[int](), set(sites)
     stop, last = seed + 1, min(len(runs), seed + _LONGEST_SCAN)
     while stop < last and open_sites:
         run = runs[stop]
         if len(run.sites) != 1 and not run.cx and not may_rewrite(run):
             break  # It may be a barrier across many qubits, or act on bits alone.
-        if closed.isdisjoint(run.sites) and open_sites.isdisjoint(run.sites) and not _uses_bits(run):
+        if touched.isdisjoint(run.sites) and not _uses_bits(run):
             before.append(run)
         else:
+            touched.update(run.sites)
             new = [site for site in run.sites if site not in open_sites]
             fits = len(sites) + len(new) <= most_sites and cx + run.cx <= most_cx and len(new) < len(run.sites)
             if fits and closed.isdisjoint(run.sites) and may_rewrite(run):
