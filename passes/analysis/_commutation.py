@@ -11,7 +11,7 @@ from qir._algebra.matrices import signature
 from qir._algebra.prices import price
 from qir._ir.blocks import Block, Commutation, Lowered
 from qir._ir.circuit import Operation, flattened
-from qir._ir.cx_cost import total_cx
+from qir._ir.cx_cost import MOST_CX, total_cx
 from qir.passes.analysis._bit_wires import BitWires
 from qir.passes.analysis._fusion import Run, runs
 
@@ -33,53 +33,69 @@ class FindCommutation:
     def run(self, lowered: Lowered) -> Commutation:
         operations, width = lowered.operations, lowered.circuit.num_qubits
         bit_wires = BitWires(operations, width, lowered.circuit.num_bits)
-        wire_count = bit_wires.end
-        group, group_axes, group_count = [-1] * wire_count, [0] * wire_count, 0
-        run_of = [0] * len(operations)
+        groups_now = _Groups(bit_wires.end)
+        join, run_of = groups_now.join, [0] * len(operations)
         found: list[tuple[Run, tuple[int, ...], tuple[int, ...]]] = []
         by_groups: dict[tuple[int, ...], Run] = {}
         for serial, run in enumerate(runs(operations, width)):
             if not self.commute:
-                run = run._replace(axes=(0,) * len(run.qubits))
+                run.axes = (0,) * len(run.qubits)
             for index in run.operations:
                 run_of[index] = serial
-            wires, axes = run.qubits, run.axes
-            first = operations[run.operations[0]]
+            wires, axes, first = run.qubits, run.axes, operations[run.operations[0]]
             if first.bits or first.control:
                 masks = bit_wires.of(first)
                 wires, axes = (*wires, *masks), (*axes, *masks.values())
-            for wire, own in zip(wires, axes, strict=True):
-                current = group_axes[wire]
-                shared = own & current if own >= 0 and current >= 0 else own * (own == current)
-                group_axes[wire] = shared or own
-                if not shared:
-                    group[wire], group_count = group_count, group_count + 1
-            groups = (group[wires[0]],) if len(wires) == 1 else tuple([group[wire] for wire in wires])
-            if self.gather and len(run.qubits) == 2:
+            groups = (join(wires[0], axes[0]),) if len(wires) == 1 else tuple(map(join, wires, axes))
+            if len(run.qubits) == 2 and self.gather:
                 earlier = by_groups.setdefault(groups if groups[0] < groups[1] else groups[::-1], run)
                 if earlier is not run:
                     earlier.operations.extend(run.operations)
                     continue
             found.append((run, wires, groups))
-        blocks = tuple([_block(index, *entry, operations, self.basis) for index, entry in enumerate(found)])
-        return Commutation(blocks, group_count, run_of)
+        prices = _Prices(operations, self.basis)
+        blocks = [
+            Block(index, run.qubits, tuple(run.operations), wires, groups, *prices.of(run))
+            if len(run.qubits) == 2
+            else Block(index, run.qubits, tuple(run.operations), wires, groups)
+            for index, (run, wires, groups) in enumerate(found)
+        ]
+        return Commutation(tuple(blocks), groups_now.count, run_of)
 
 
-def _block(
-    index: int,
-    run: Run,
-    wires: tuple[int, ...],
-    groups: tuple[int, ...],
-    ops: Sequence[Operation],
-    basis: frozenset[str],
-) -> Block:
-    qubits, members = run.qubits, tuple(run.operations)
-    if len(qubits) != 2:
-        return Block(index, qubits, members, wires, groups)
-    inside = [ops[i] for i in members]
-    if not inside[0].gate.is_unitary:
-        has_pairs = any(len(op.qubits) == 2 and op.gate.is_unitary for op in flattened(inside))
-        return Block(index, qubits, members, wires, groups, has_pairs, total_cx(inside))
-    cx, swap_cx = price(signature(inside, qubits[0]), basis)
-    needs_edge = cx > 0 or any(len(op.qubits) == 2 for op in inside)
-    return Block(index, qubits, members, wires, groups, needs_edge, cx, swap_cx, run.axes[0] & run.axes[1] != 0)
+class _Groups:
+    """The latest group on each wire, and the mask that all its members share."""
+
+    def __init__(self, wires: int) -> None:
+        self.count, self._group, self._mask = 0, [-1] * wires, [0] * wires
+
+    def join(self, wire: int, own: int) -> int:
+        """Return the group of a run with this mask: the latest if it can be, or else a new one."""
+        current = self._mask[wire]
+        shared = own & current if own >= 0 and current >= 0 else own * (own == current)
+        self._mask[wire] = shared or own
+        if not shared:
+            self._group[wire] = self.count
+            self.count += 1
+        return self._group[wire]
+
+
+class _Prices:
+    def __init__(self, operations: Sequence[Operation], basis: frozenset[str]) -> None:
+        self._operations, self._basis = operations, basis
+        self._of_fixed_gates: dict[str, tuple[int, int]] = {}  # Most runs are a lone CX or CZ.
+
+    def of(self, run: Run) -> tuple[bool, int, int, bool]:
+        """Return the last four fields of the block for a run on a pair."""
+        first, is_symmetric = self._operations[run.operations[0]], run.axes[0] & run.axes[1] != 0
+        is_fixed = len(run.operations) == 1 and first.gate.is_standard and not first.params
+        if is_fixed and (known := self._of_fixed_gates.get(first.gate.name)):
+            return True, *known, is_symmetric
+        inside = [self._operations[i] for i in run.operations]
+        if not first.gate.is_unitary:
+            has_pairs = any(len(op.qubits) == 2 and op.gate.is_unitary for op in flattened(inside))
+            return has_pairs, total_cx(inside), MOST_CX, False
+        cx, swap_cx = price(signature(inside, run.qubits[0]), self._basis)
+        if is_fixed:
+            self._of_fixed_gates[first.gate.name] = cx, swap_cx
+        return cx > 0 or any(len(op.qubits) == 2 for op in inside), cx, swap_cx, is_symmetric

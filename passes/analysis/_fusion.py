@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import cache, lru_cache
+
+import attrs
 
 from qir._algebra.matrices import (
     ANY_AXIS,
+    AXIS_MASKS,
     Signature,
     Z,
     axes_when_widened,
-    declared_axes,
     hides_an_axis,
     one_qubit_axes,
     product,
@@ -27,7 +28,8 @@ _MOST_BORROWED = 4
 _LONGEST_UNFUSED = 4
 
 
-class Run(NamedTuple):
+@attrs.define
+class Run:
     """Consecutive operations, with a mask of Paulis for each qubit. A negative mask names a region of `anyorder`."""
 
     qubits: tuple[int, ...]
@@ -35,7 +37,8 @@ class Run(NamedTuple):
     axes: tuple[int, ...]
 
 
-class _Core(NamedTuple):
+@attrs.define
+class _Core:
     """A stretch from a first to a last two-qubit gate on one pair, and the one-qubit gates on either side."""
 
     qubits: tuple[int, ...]
@@ -45,23 +48,25 @@ class _Core(NamedTuple):
     fusible: bool
 
 
-def runs(operations: Sequence[Operation], width: int) -> Iterator[Run]:
-    """Yield the runs in an order that can be run."""
+def runs(operations: Sequence[Operation], width: int) -> list[Run]:
+    """Return the runs in an order that can be run."""
     cores, last_gaps = _cores(operations, width)
-    for core in cores:
-        first = operations[core.operations[0]]
+    result: list[Run] = []
+    cores.reverse()
+    while cores:  # Each is let go once it is done.
+        core = cores.pop()
         if core.fusible:
             found = _pair_runs(operations, core)
         else:
-            mask = 0 if first.term is None else -1 - first.term[0]
-            found = [Run(core.qubits, core.operations, (mask,) * len(core.qubits))]
-        for qubit, gap in zip(core.qubits, core.before, strict=True):
+            term = operations[core.operations[0]].term
+            found = [Run(core.qubits, core.operations, (0 if term is None else -1 - term[0],) * len(core.qubits))]
+        for gap in core.before:
             if gap:
-                yield from _one_qubit_runs(operations, qubit, gap)
-        yield from found
-    for qubit, gap in enumerate(last_gaps):
-        if gap:
-            yield from _one_qubit_runs(operations, qubit, gap)
+                result += _one_qubit_runs(operations, gap)
+        result += found
+    for gap in filter(None, last_gaps):
+        result += _one_qubit_runs(operations, gap)
+    return result
 
 
 def _cores(operations: Sequence[Operation], width: int) -> tuple[list[_Core], list[list[int]]]:
@@ -70,45 +75,53 @@ def _cores(operations: Sequence[Operation], width: int) -> tuple[list[_Core], li
     latest: list[_Core | None] = [None] * width
     term_end = 0
     for index, op in enumerate(operations):
-        if index < term_end:
-            continue
-        qubits, members, fusible = op.qubits, [index], op.gate.is_unitary and op.term is None
-        if fusible and len(qubits) == 1:
-            gap[qubits[0]].append(index)
-            continue
-        core = latest[qubits[0]] if qubits else None
-        if fusible and core and core.fusible and core is latest[qubits[1]]:
-            for between in core.after:
-                core.operations.extend(between)
-                between.clear()
-            core.operations.append(index)
-            continue
-        if op.term is not None:
+        qubits = op.qubits
+        if op.gate.is_unitary and op.term is None:
+            if len(qubits) == 1:
+                gap[qubits[0]].append(index)
+                continue
+            a, b = qubits
+            core = latest[a]
+            if core and core.fusible and core is latest[b]:
+                for between in core.after:
+                    core.operations.extend(between)
+                    between.clear()
+                core.operations.append(index)
+            else:
+                latest[a] = latest[b] = core = _Core(qubits, [index], [gap[a], gap[b]], [[], []], True)
+                gap[a], gap[b] = core.after
+                cores.append(core)
+        elif index >= term_end:
             term_end = index + 1
-            while term_end < len(operations) and operations[term_end].term == op.term:
+            while op.term is not None and term_end < len(operations) and operations[term_end].term == op.term:
                 term_end += 1
             members = list(range(index, term_end))
-            qubits = tuple(dict.fromkeys(q for i in members for q in operations[i].qubits))
-        core = _Core(qubits, members, [gap[q] for q in qubits], [[] for _ in qubits], fusible)
-        cores.append(core)
-        for q, following in zip(qubits, core.after, strict=True):
-            gap[q], latest[q] = following, core
+            qubits = tuple(dict.fromkeys([q for i in members for q in operations[i].qubits]))
+            cores.append(core := _Core(qubits, members, [gap[q] for q in qubits], [], False))
+            for q in qubits:
+                gap[q], latest[q] = [], core
     return cores, gap
 
 
-def _one_qubit_runs(operations: Sequence[Operation], qubit: int, gap: list[int]) -> list[Run]:
+def _one_qubit_runs(operations: Sequence[Operation], gap: list[int]) -> list[Run]:
     """Leave a few gates apart, so that each keeps its own freedom, unless only their product has an axis."""
+    qubits = operations[gap[0]].qubits
     if len(gap) == 1:
-        return [Run((qubit,), gap, (declared_axes(operations[gap[0]].gate, 0),))]
-    own = [declared_axes(operations[i].gate, 0) for i in gap]
-    shared = ANY_AXIS
-    for mask in own:
-        shared &= mask
+        return [Run(qubits, gap, _masks(operations[gap[0]].gate.axes, 1))]
+    apart, shared = [], ANY_AXIS
+    for i in gap:
+        apart.append(run := Run(qubits, [i], _masks(operations[i].gate.axes, 1)))
+        shared &= run.axes[0]
     if not shared or len(gap) > _LONGEST_UNFUSED:
-        fused = shared or one_qubit_axes(signature([operations[i] for i in gap], qubit))
+        fused = shared or one_qubit_axes(signature([operations[i] for i in gap], qubits[0]))
         if fused or len(gap) > _LONGEST_UNFUSED:
-            return [Run((qubit,), gap, (fused,))]
-    return [Run((qubit,), [i], (mask,)) for i, mask in zip(gap, own, strict=True)]
+            return [Run(qubits, gap, (fused,))]
+    return apart
+
+
+@cache
+def _masks(axes: tuple[str, ...], width: int) -> tuple[int, ...]:
+    return tuple([AXIS_MASKS[axis] for axis in axes]) or (0,) * width
 
 
 def _pair_runs(operations: Sequence[Operation], core: _Core) -> list[Run]:
@@ -118,7 +131,7 @@ def _pair_runs(operations: Sequence[Operation], core: _Core) -> list[Run]:
         before, after = core.before[1], core.after[1]
         if gate is _CX and before and after and operations[before[-1]].gate is operations[after[0]].gate is _H:
             return [Run(core.qubits, [before.pop(), *members, after.pop(0)], (Z, Z))]  # A CZ, written out.
-        return [Run(core.qubits, members, (declared_axes(gate, 0), declared_axes(gate, 1)))]
+        return [Run(core.qubits, members, _masks(gate.axes, 2))]
     run = signature([operations[i] for i in members], first)
     found = traits(run)
     axes = found.axes
@@ -126,8 +139,8 @@ def _pair_runs(operations: Sequence[Operation], core: _Core) -> list[Run]:
         return [Run(core.qubits, members, axes)]
     if cut := _between_diagonals(run):
         left, between, right = members[: cut[0]], members[cut[0] : cut[1]], members[cut[1] :]
-        gaps = [(q, [i for i in between if operations[i].qubits[0] == q]) for q in core.qubits]
-        middle = [single for q, gap in gaps if gap for single in _one_qubit_runs(operations, q, gap)]
+        gaps = [[i for i in between if operations[i].qubits[0] == q] for q in core.qubits]
+        middle = [single for gap in gaps if gap for single in _one_qubit_runs(operations, gap)]
         return [Run(core.qubits, left, (Z, Z)), *middle, Run(core.qubits, right, (Z, Z))]
     for side, (before, after) in enumerate(zip(core.before, core.after, strict=True)):
         if not axes[side] & Z and before + after:

@@ -16,13 +16,4 @@ class BuildLdpg:
     name: ClassVar[str] = "ldpg"
 
     def run(self, commutation: Commutation) -> Ldpg:
-        members: list[list[int]] = [[] for _ in range(commutation.group_count)]
-        successor = [-1] * commutation.group_count
-        latest: dict[int, int] = {}
-        for block in commutation.blocks:
-            for wire, group in zip(block.wires, block.groups, strict=True):
-                if not members[group] and wire in latest:
-                    successor[latest[wire]] = group
-                latest[wire] = group
-                members[group].append(block.index)
-        return Ldpg(commutation.blocks, members, successor)
+        return Ldpg(commutation.blocks, commutation.group_count)

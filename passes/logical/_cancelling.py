@@ -19,6 +19,8 @@ def cancelled(operations: Sequence[Operation], width: int) -> Sequence[Operation
             wires.flip(op)
         elif gate.width == 1 and gate.is_standard:
             wires.add_narrow(op)
+        elif gate is _CX:
+            wires.add_cx(op)
         elif (gate.is_standard or gate.pauli) and gate is not SWAP:
             wires.add_wide(op)
         else:
@@ -58,11 +60,25 @@ class _Wires:
 
     def add_narrow(self, op: Operation) -> None:
         gate, (q,) = op.gate, op.qubits
+        if not (gate.inverse or gate.is_rotation):
+            self._join(q, gate.axes[0])
+            self.kept.append(op)
+            return
         key, flips = (gate.inverse or gate.name, self._top[q]), self._flips[q] and gate.axes[0] != "x"
         found = self._latest.get(key)
         if not (found and found[1] == flips and self._cancels(op, key)):
             self._latest[gate.name, self._join(q, gate.axes[0])] = len(self.kept), flips
             self.kept.append(op)
+
+    def add_cx(self, op: Operation) -> None:
+        control, target = op.qubits
+        key, flips = ("cx", self._top[control], self._top[target]), self._flips[control]
+        found = self._latest.get(key)
+        if not (found and self._cancels(op, key)):
+            self._latest["cx", self._join(control, "z"), self._join(target, "x")] = len(self.kept), flips
+            self.kept.append(op)
+        elif found[1] != flips:
+            self.flip(Operation(_X, (target,), location=op.location))
 
     def add_wide(self, op: Operation) -> None:
         gate, qubits, top, flips = op.gate, op.qubits, self._top, 0
@@ -72,11 +88,9 @@ class _Wires:
             flips = 2 * flips + (self._flips[q] and axis != "x")
         key = gate.inverse or gate.name, *map(top.__getitem__, qubits)
         found = self._latest.get(key)
-        if not (found and (found[1] == flips or gate is _CX) and self._cancels(op, key)):
+        if not (found and found[1] == flips and self._cancels(op, key)):
             self._latest[(gate.name, *map(self._join, qubits, gate.axes))] = len(self.kept), flips
             self.kept.append(op)
-        elif found[1] != flips:
-            self.flip(Operation(_X, qubits[1:], location=op.location))
 
     def _join(self, q: int, axis: str) -> int:
         group = self._top[q]

@@ -24,6 +24,7 @@ from qir.passes.logical._renaming import renamed, spelt_swaps
 from qir.passes.logical._toffolis import CCX, without_toffolis
 from qir.passes.logical._zz_rotations import with_zz_rotations
 
+_CX = BY_NAME.cx
 _LONG = 2000
 _CX_OF_A_WIDE_LADDER = 6
 _CX_FOR_EACH_ODD_PAIR = 100
@@ -62,22 +63,23 @@ class Simplify:
 
 def is_ladders(operations: Sequence[Operation]) -> bool:
     """Tell whether a circuit has as many CX for each rotation as the ladders of wide Pauli rotations have."""
-    cx = sum([op.gate is BY_NAME.cx for op in operations])
-    kinds = Counter([(op.gate, op.params) for op in operations if op.gate is not BY_NAME.cx] if cx else ())
-    turns = sum(
-        count
-        for (gate, angles), count in kinds.items()
-        if gate.is_unitary and (None in map(quarter_turns, angles) if angles else gate.name not in ONE_QUBIT_CLIFFORDS)
-    )
-    return all(gate is not CCX for gate, _ in kinds) and 0 < _CX_OF_A_WIDE_LADDER * turns <= cx
+    others = [op for op in operations if op.gate is not _CX]
+    turns, most = 0, (len(operations) - len(others)) // _CX_OF_A_WIDE_LADDER
+    for op in others:
+        gate, angles = op.gate, op.params
+        if gate.is_unitary and (None in map(quarter_turns, angles) if angles else gate.name not in ONE_QUBIT_CLIFFORDS):
+            turns += 1
+            if turns > most or gate is CCX:
+                return False
+    return turns > 0
 
 
 def _is_long_ladders(operations: Sequence[Operation]) -> bool:
     """A ladder has each of its CX twice, so few pairs have an odd number."""
-    if len(operations) < _LONG:
+    if len(operations) < _LONG or not is_ladders(operations):
         return False
-    uses = Counter([op.qubits for op in operations if op.gate is BY_NAME.cx])
-    return _CX_FOR_EACH_ODD_PAIR * sum(count % 2 for count in uses.values()) <= uses.total() and is_ladders(operations)
+    uses = Counter([op.qubits for op in operations if op.gate is _CX])
+    return _CX_FOR_EACH_ODD_PAIR * sum(count % 2 for count in uses.values()) <= uses.total()
 
 
 def _merged(operations: Sequence[Operation], width: int, phases: list[Angle]) -> Sequence[Operation]:

@@ -64,7 +64,12 @@ class _Follower:
         self.placed.append(entry)
 
     def run(self, block: Block) -> None:
-        sites = self._sites(block.qubits)
+        sites, index = self._sites(block.qubits), block.operations[0]
+        op = self.operations[index]
+        if len(block.operations) == 1 and not (op.control or self.rules.has_rules):
+            moved = Operation(op.gate, sites, op.params, op.bits, op.location, None, None, index)
+            self.placed.append(Placed(sites, (moved,), block, True))
+            return
         ops = [self._moved(self.operations[i], i) for i in block.operations]
         if self.rules.has_rules:
             ops = self.rules.legal(ops)
@@ -112,6 +117,8 @@ class _Follower:
 
     def _sites(self, qubits: tuple[int, ...]) -> tuple[int, ...]:
         site = self.layout.site
+        if len(qubits) == 2:
+            return site[qubits[0]], site[qubits[1]]
         return (site[qubits[0]],) if len(qubits) == 1 else tuple([site[q] for q in qubits])
 
     def _body(self, body: Sequence[Operation]) -> tuple[Operation, ...]:

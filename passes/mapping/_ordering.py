@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Sequence
 from itertools import islice
 
@@ -55,28 +54,27 @@ def _reordered(
     """
     from qir._algebra.list_scheduling import FIXED, shortest_order
 
-    first, wires, labels, durations, position = array("q", [0]), array("q"), array("q"), array("q"), 0
+    first, wires, labels, durations, position = [0], list[int](), list[int](), list[int](), 0
     for sites, entries, _ in islice(merged, movable):
         _, operations, block, is_movable = entries[0]
-        end = position + (len(operations) if len(entries) == 1 else sum([len(entry.operations) for entry in entries]))
+        is_alone = len(entries) == 1
+        end = position + (len(operations) if is_alone else sum([len(entry.operations) for entry in entries]))
         if end == position + 1:
             durations.append(table.durations[position])
         else:
             durations.append(_span(table.operations[position:end], table.durations[position:end], sites[0]))
         position = end
-        wires.extend(sites)
-        labels.extend(
-            block.groups[: len(sites)] if block and is_movable and len(entries) == 1 else (FIXED,) * len(sites)
-        )
-        if len(sites) == 2 and not fresh.isdisjoint(sites):
-            if block or len(entries) > 1:
-                labels[-2:] = array("q", [FIXED if s in fresh else x for s, x in zip(sites, labels[-2:], strict=True)])
+        wires += sites
+        labels += block.groups[: len(sites)] if block and is_movable and is_alone else (FIXED,) * len(sites)
+        if fresh and len(sites) == 2 and not fresh.isdisjoint(sites):
+            if block or not is_alone:
+                labels[-2:] = [FIXED if s in fresh else x for s, x in zip(sites, labels[-2:], strict=True)]
                 fresh.difference_update(sites)
             elif not fresh.issuperset(sites):
                 fresh.symmetric_difference_update(sites)
         if block and len(block.wires) > len(block.qubits):
-            wires.extend([wire + bit_offset for wire in block.wires[len(block.qubits) :]])
-            labels.extend(block.groups[len(block.qubits) :])
+            wires += [wire + bit_offset for wire in block.wires[len(block.qubits) :]]
+            labels += block.groups[len(block.qubits) :]
         first.append(len(wires))
     order = shortest_order(first, wires, labels, durations, rounds)[0]
     return [merged[i] for i in order.tolist()] + merged[movable:] if (order[1:] < order[:-1]).any() else None

@@ -37,8 +37,8 @@ def replay(job: RoutingJob, route: object, describe: Callable[[Block], str]) -> 
             raise QirError(f"invalid route: block {step.index} runs twice, or is not one of the job's")
         if step.needs_edge and (pair := (site[step.qubits[0]], site[step.qubits[1]])) not in edges:
             raise QirError(f"invalid route: {describe(step)} runs on {pair}, which is not a usable edge")
-        for wire, group in zip(step.wires, step.groups, strict=True):
-            if reached.get(wire, 0) > group:
+        for i, wire in enumerate(step.wires):
+            if reached.get(wire, 0) > (group := step.groups[i]):
                 raise QirError(f"invalid route: {describe(step)} runs after a gate that depends on it")
             reached[wire] = group
     for block in unrun.values():

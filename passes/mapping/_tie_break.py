@@ -32,7 +32,7 @@ class BreakTies:
         sites, edges, pinned = territory(lowered, request)
         closing = _closing_blocks(lowered, ldpg)
         job = RoutingJob(
-            blocks=tuple([block for block in ldpg.blocks if block.index not in closing]),
+            blocks=tuple([block for block in ldpg.blocks if block.index not in closing]) if closing else ldpg.blocks,
             num_qubits=lowered.circuit.num_qubits,
             sites=sites,
             edges=edges,
@@ -112,7 +112,7 @@ def _closing_blocks(lowered: Lowered, ldpg: Ldpg) -> dict[int, Block]:
     """Return the measurements that no gate follows or depends on, with the barriers and assignments after them."""
     last: list[Block] = []
     busy: set[int] = set()
-    for block in reversed(ldpg.blocks):
+    for block in reversed(ldpg.blocks) if lowered.circuit.num_bits else ():
         kind = lowered.operations[block.operations[0]].gate.kind
         # A term of `anyorder` may begin with a barrier and go on with gates.
         if kind in ("measure", "barrier", "assign") and len(block.operations) == 1 and busy.isdisjoint(block.wires):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import attrs
 
@@ -81,23 +82,50 @@ class Commutation:
 class Ldpg:
     """The logical data precedence graph: every block of a group precedes every block of the wire's next group.
 
-    Storing groups in place of edges keeps it linear in size. `successor` is -1 for a wire's last group.
+    Storing groups in place of edges keeps it linear in size. The blocks alone tell a router that much, so the groups'
+    `members` and `successor` are listed only when they are asked for.
     """
 
     blocks: tuple[Block, ...]
-    members: Sequence[Sequence[int]]
-    successor: Sequence[int]
+    group_count: int
+
+    @cached_property
+    def members(self) -> Sequence[Sequence[int]]:
+        members: list[list[int]] = [[] for _ in range(self.group_count)]
+        for block in self.blocks:
+            for group in block.groups:
+                members[group].append(block.index)
+        return members
+
+    @cached_property
+    def successor(self) -> Sequence[int]:
+        """For each group the next on its wire, or -1."""
+        successor, latest = [-1] * self.group_count, dict[int, int]()
+        for block in self.blocks:
+            for wire, group in zip(block.wires, block.groups, strict=True):
+                if latest.setdefault(wire, group) != group:
+                    successor[latest[wire]] = latest[wire] = group
+        return successor
 
 
 @attrs.frozen
 class Priorities:
     """For each block, its `latency`, and its `rank`: the latency-weighted depth, in units of 1 / RANK_SCALE cycles.
 
-    A block that takes no time counts as one such unit, so that it still ranks above its children.
+    A block that takes no time counts as one such unit, so that it still ranks above its children. Each is worked out
+    when it is first asked for, which a router that searches seldom does.
     """
 
-    latency: Sequence[int]
-    rank: Sequence[int]
+    _latency: Callable[[], Sequence[int]]
+    _rank: Callable[[Sequence[int]], Sequence[int]]
+
+    @cached_property
+    def latency(self) -> Sequence[int]:
+        return self._latency()
+
+    @cached_property
+    def rank(self) -> Sequence[int]:
+        return self._rank(self.latency)
 
 
 RANK_SCALE = 1 << 24

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
@@ -24,7 +25,7 @@ class Route:
     @property
     def swaps(self) -> int:
         """How many SWAPs there are."""
-        return sum(not isinstance(step, Block) for step in self.steps)
+        return sum([not isinstance(step, Block) for step in self.steps])
 
     @property
     def final_layout(self) -> tuple[int, ...]:
@@ -135,10 +136,10 @@ class RouteBuilder:
 def with_free_blocks(blocks: Iterable[Block], steps: Iterable[RouteStep]) -> tuple[RouteStep, ...]:
     """Add the blocks that need no edge to a sequence of the others, each just before it is first waited for."""
     free = [block for block in blocks if not block.needs_edge]
-    waiting: dict[int, list[tuple[int, Block]]] = {}
+    waiting: dict[int, list[tuple[int, Block]]] = defaultdict(list)
     for block in reversed(free):
-        for wire, group in zip(block.wires, block.groups, strict=True):
-            waiting.setdefault(wire, []).append((group, block))
+        for i, wire in enumerate(block.wires):
+            waiting[wire].append((block.groups[i], block))
     result: list[RouteStep] = []
     done: set[int] = set()
 
@@ -146,8 +147,8 @@ def with_free_blocks(blocks: Iterable[Block], steps: Iterable[RouteStep]) -> tup
         stack = [last]
         while stack:
             block, height = stack[-1], len(stack)
-            for wire, group in zip(block.wires, block.groups, strict=True):
-                queue = waiting.get(wire)
+            for i, wire in enumerate(block.wires):
+                queue, group = waiting[wire], block.groups[i]
                 while queue and queue[-1][0] < group:
                     earlier = queue.pop()[1]
                     if earlier.index in done:
@@ -164,13 +165,15 @@ def with_free_blocks(blocks: Iterable[Block], steps: Iterable[RouteStep]) -> tup
                 result.append(stack.pop())
 
     for step in steps:
-        if isinstance(step, Block):
-            # Nothing comes between a SWAP and the block after it: a gate with a free angle would stop them merging.
-            swap = [result.pop()] if result and not isinstance(result[-1], Block) else []
-            add(step)
-            result[-1:-1] = swap
-        else:
+        if not isinstance(step, Block):
             result.append(step)
+        elif result and not isinstance(result[-1], Block):
+            # Nothing comes between a SWAP and the block after it: a gate with a free angle would stop them merging.
+            swap = result.pop()
+            add(step)
+            result.insert(-1, swap)
+        else:
+            add(step)
     for block in free:
         if block.index not in done:
             result.append(block)
