@@ -11,7 +11,7 @@ from qir._ir.angles import Angle
 from qir._ir.circuit import Operation
 from qir.passes.physical.native.blocks import MOST_STEPS, Native, translated, with_own_angles
 from qir.passes.physical.native.native_gates import NativeGates
-from qir.passes.physical.native.recipes import CLIFFORD_GATES, Recipe, recipe_of, value
+from qir.passes.physical.native.recipes import CLIFFORD_GATES, Recipe, recipe_of, standard_recipe, value
 from qir.passes.physical.native.roots import IN_CZ, in_roots
 from qir.passes.physical.native.runs import Run
 from qir.passes.physical.native.steps import LOCAL, TURN, PairStep, Piece
@@ -40,6 +40,7 @@ class Gathering:
         self._gates, self._phases = gates, phases
         self._latest: dict[int, Block | None] = {}
         self._blocks: dict[Block, None] = {}
+        self._alone: dict[tuple[str, tuple[int, ...]], Native] = {}  # For a block of one gate with no angle.
         self.runs: defaultdict[int, Run] = defaultdict(Run)
 
     def take(self, operations: Iterable[Operation]) -> None:
@@ -52,7 +53,7 @@ class Gathering:
                 run = runs[op.qubits[0]]
                 run.tail, run.source = THEN[run.tail][CLIFFORD_GATES[gate.name]], op
                 continue
-            recipe = recipe_of(op)
+            recipe = standard_recipe(gate.name) if gate.is_standard else recipe_of(op)
             if recipe is None:
                 raise self._gates.lacks_gate(op)
             params = op.params and tuple(map(tamed, op.params))
@@ -104,13 +105,14 @@ class Gathering:
     def _block_for(self, op: Operation) -> Block:
         """Return the open block on the gate's pair, with the runs since taken in, or else a new one."""
         (a, b), latest, runs = op.qubits, self._latest, self.runs
-        block = latest.get(a)
-        if block is None or block is not latest.get(b):
+        block, other = latest.get(a), latest.get(b)
+        if block is not other and ((block and not block.native) or (other and not other.native)):
             self._close(a)
             self._close(b)
-            block = latest.get(a)
-        if block is None or block is not latest.get(b) or not block.piece or (block.native and _is_long(block)):
-            block = Block(op, (self._taken(a), self._taken(b)), (block, latest.get(b)))
+            block, other = latest.get(a), latest.get(b)
+        if block is None or block is not other or not block.piece or (block.native and _is_long(block)):
+            block = Block(op, (runs.pop(a, None) or Run(), runs.pop(b, None) or Run()), (block, other))
+            block.native = self._alone.get((op.gate.name, op.qubits)) if op.gate.is_standard else None
             self._blocks[block] = None
             latest[a] = latest[b] = block
             return block
@@ -137,10 +139,13 @@ class Gathering:
         block = self._latest.get(qubit)
         if block is None or block.native or not block.piece:
             return
-        block.native = self._translated(Piece(*block.piece), block.qubits, block.sources[0])
+        first = block.sources[0]
+        block.native = self._translated(Piece(*block.piece), block.qubits, first)
         if block.native is None:
-            raise self._gates.lacks_entangler(block.sources[0])
+            raise self._gates.lacks_entangler(first)
         if block.native.gates:
+            if len(block.sources) == 1 and first.gate.is_standard and not first.params:
+                self._remember(first, block.native)
             return
         del self._blocks[block]
         self._phases.append(block.native.phase)
@@ -154,6 +159,14 @@ class Gathering:
         for q, run, below in zip(block.qubits, block.before, block.below, strict=True):
             run.extend(self.runs[q])
             self.runs[q], self._latest[q] = run, below
+
+    def _remember(self, op: Operation, native: Native) -> None:
+        """A turn names the gate that it comes from, so only pieces with none serve again. They are copied, since
+        the block may yet grow.
+        """
+        if not any(piece.turns for piece in native.pieces):
+            pieces = [Piece(tuple(piece.steps), ()) for piece in native.pieces]
+            self._alone[op.gate.name, op.qubits] = native._replace(pieces=pieces)
 
     def _translated(self, piece: Piece, pair: tuple[int, ...], source: Operation) -> Native | None:
         gates = self._gates

@@ -8,6 +8,7 @@ from qir._algebra.linear import quarter_turns
 from qir._algebra.local_cliffords import INVERSE, PHASES, QUARTER, RZ, THEN, Z_SIGN, product
 from qir._ir.angles import Angle, Symbolic, total
 from qir._ir.circuit import Gate, Operation
+from qir._ir.quick import operation
 from qir.passes.physical.native.gathering import Block
 from qir.passes.physical.native.runs import Run
 from qir.passes.physical.native.steps import FIXED, FLIP, LOCAL, TURN, Entangler, Twist
@@ -31,16 +32,18 @@ class Joints:
         self._runs: dict[int, Run] = {}
 
     def take(self, blocks: Iterable[Block]) -> None:
+        add, continued = self.joints.append, self._continued
         for block in blocks:
-            runs = list(map(self._continued, block.qubits, block.before))
             if block.native is None:
-                self.joints.append((block.sources[0], None, runs))
+                add((block.sources[0], None, list(map(continued, block.qubits, block.before))))
                 continue
-            if block.native.phase:
-                self._phases.append(block.native.phase)
+            (a, b), (pieces, _, phase) = block.qubits, block.native
+            runs = [continued(a, block.before[0]), continued(b, block.before[1])]
+            if phase:
+                self._phases.append(phase)
             sources, last, gates = block.sources, len(block.sources) - 1, 0
-            pairs = block.qubits, block.qubits[::-1]
-            for steps, turns in block.native.pieces:
+            pairs = block.qubits, (b, a)
+            for steps, turns in pieces:
                 for kind, side, what in steps:
                     if kind == LOCAL:
                         run = runs[side]
@@ -50,15 +53,15 @@ class Joints:
                     elif kind == FIXED:
                         op, gates = sources[gates if gates < last else last], gates + 1
                         if op.gate is not what.gate or op.qubits != pairs[side] or op.term or op.params:
-                            op = Operation(what.gate, pairs[side], what.params, (), op.location, None, None, op.origin)
-                        self.joints.append((op, what, runs[::-1] if side else runs))
+                            op = operation(what.gate, pairs[side], what.params, (), op.location, None, None, op.origin)
+                        add((op, what, runs[::-1] if side else runs))
                         runs = [Run(), Run()]
                     else:
                         ordered = runs[::-1] if side else runs
                         ordered = self._twisted(what, turns, pairs[side], ordered, sources[0])
                         runs = ordered[::-1] if side else ordered
-            self._runs[pairs[0][0]], self._runs[pairs[0][1]] = runs
-            self._latest[pairs[0][0]] = self._latest[pairs[0][1]] = sources[last]
+            self._runs[a], self._runs[b] = runs
+            self._latest[a] = self._latest[b] = sources[last]
 
     def end(self, last_runs: Mapping[int, Run]) -> None:
         """Close every qubit. Measurements and barriers that were last stay last."""
@@ -80,10 +83,14 @@ class Joints:
     def _continued(self, qubit: int, later: Run) -> Run:
         """Take a qubit's last run, with a later one added."""
         run = self._runs.pop(qubit, None)
-        if run is None or not (run.tail or run.turns):
+        if run is None:
             return later
-        run.extend(later)
-        return run
+        if run.turns:
+            run.extend(later)
+            return run
+        if run.tail:
+            later.start_with(run.tail)
+        return later
 
     def _twisted(
         self,
@@ -116,7 +123,7 @@ class Joints:
         entangler = twist.entangler
         for run, flip, before in zip(runs, flips, entangler.before, strict=True):
             run.tail = product(run.tail, flip, INVERSE[before])
-        op = Operation(entangler.gate, pair, (*entangler.params, angle), (), source.location, None, None, source.origin)
+        op = operation(entangler.gate, pair, (*entangler.params, angle), (), source.location, None, None, source.origin)
         self.joints.append((op, entangler, runs))
         return [Run(product(INVERSE[after], flip)) for after, flip in zip(entangler.after, flips, strict=True)]
 

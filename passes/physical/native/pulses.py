@@ -18,6 +18,7 @@ from qir._ir.angle_limits import TURN, Interval, Limit
 from qir._ir.angles import Angle, Symbolic
 from qir._ir.circuit import Gate, Operation
 from qir._ir.library import STANDARD
+from qir._ir.quick import operation
 from qir.passes.physical.native.fitting import equal_parts, limits_of
 from qir.passes.physical.native.turns import added, direction, is_tiny, negated
 
@@ -168,7 +169,7 @@ class PulsedWire:
         return not angle or (way is not None and (way[0] <= 2 or quarter_turns(angle) is not None))
 
     def _operation(self, gate: Gate, params: tuple[Angle, ...], source: Operation) -> Operation:
-        return Operation(gate, self._qubits, params, (), source.location, None, None, source.origin)
+        return operation(gate, self._qubits, params, (), source.location, None, None, source.origin)
 
 
 def _sum(*angles: Angle) -> Angle:

@@ -26,11 +26,15 @@ Linear = tuple[float, tuple[tuple[int, float], ...]]
 
 
 class Recipe(NamedTuple):
-    """Steps for each side that the gate may have first, the angle of each turn, and the phase that is left."""
+    """Steps for each side that the gate may have first, the angle of each turn, and the phase that is left.
+
+    `copies` gives for each turn the index of the parameter that is its angle as it stands, or else None.
+    """
 
     steps: tuple[PairSteps, PairSteps]
     angles: tuple[Linear, ...]
     phase: Linear | None
+    copies: tuple[int | None, ...]
 
 
 def _cliffords() -> dict[str, int]:
@@ -144,7 +148,10 @@ def _recipe(steps: Sequence[PairStep], angles: Sequence[Angle], phase: Angle, pa
     forward, linear_phase = compact(steps), _linear(phase, params)
     backward = tuple([(kind, 1 - side, what) for kind, side, what in forward])
     linear = tuple([_linear(angle, params) for angle in angles])
-    return Recipe((forward, backward), linear, linear_phase if any(linear_phase) else None)
+    plain = {(0.0, ((index, 1.0),)): index for index in range(len(params))}
+    return Recipe(
+        (forward, backward), linear, linear_phase if any(linear_phase) else None, tuple(map(plain.get, linear))
+    )
 
 
 def _linear(angle: Angle, params: Sequence[str]) -> Linear:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from qir._algebra.euler import euler_angles
 from qir._algebra.linear import quarter_turns
-from qir._algebra.local_cliffords import IDENTITY, RZ, THEN, Z_SIGN, Z
+from qir._algebra.local_cliffords import IDENTITY, INVERSE, QUARTER, RZ, THEN, TO_Z, Z_SIGN, Y, Z
 from qir._ir.angles import Angle, Symbolic
 from qir._ir.circuit import Operation
-from qir.passes.physical.native.recipes import Recipe, euler_steps, value, without_noise
-from qir.passes.physical.native.steps import LOCAL, PairStep, entries_of
-from qir.passes.physical.native.turns import NOISE, added, is_tiny, negated
+from qir.passes.physical.native.recipes import Recipe, value, without_noise
+from qir.passes.physical.native.steps import LOCAL, entries_of
+from qir.passes.physical.native.turns import NOISE, TINY, added, is_tiny, negated
 
 MOST_PULSES = 2
+_Y_TO_Z, _Z_TO_Y = TO_Z[Y], INVERSE[TO_Z[Y]]
+_NEARLY_A_QUARTER = QUARTER - TINY
 
 Turn = tuple[int, Angle, Operation]
 """A Clifford, then an rz that is no Clifford, and the gate that it comes from."""
@@ -32,8 +34,9 @@ class Run:
 
     def turn(self, angle: Angle, source: Operation) -> None:
         """Add an rz."""
-        count, tail, turns = quarter_turns(angle), self.tail, self.turns
-        if count is not None:
+        tail, turns = self.tail, self.turns
+        is_plainly_no_clifford = type(angle) is float and TINY < angle % QUARTER < _NEARLY_A_QUARTER
+        if not is_plainly_no_clifford and (count := quarter_turns(angle)) is not None:
             self.tail = THEN[tail][RZ[count % 8]]
             return
         if turns and Z_SIGN[tail]:
@@ -56,7 +59,15 @@ class Run:
             if kind == LOCAL:
                 self.tail = THEN[self.tail][what]
             else:
-                self.turn(value(recipe.angles[what], params), op)
+                index = recipe.copies[what]
+                self.turn(value(recipe.angles[what], params) if index is None else params[index], op)
+
+    def start_with(self, clifford: int) -> None:
+        if self.turns:
+            first, angle, source = self.turns[0]
+            self.turns[0] = THEN[clifford][first], angle, source
+        else:
+            self.tail = THEN[clifford][self.tail]
 
     def extend(self, later: Run) -> None:
         for clifford, angle, source in later.turns:
@@ -68,38 +79,49 @@ class Run:
 
 def pulse_count(first: int, turns: Sequence[Turn], tail: int) -> int:
     """Count the pulses for the Clifford `first`, at least one turn, and the Clifford `tail`."""
-    return sum([not Z_SIGN[c] for c in (THEN[first][turns[0][0]], *[turn[0] for turn in turns[1:]], tail)])
+    count = 0 if Z_SIGN[tail] else 1
+    for turn in turns:
+        if not Z_SIGN[THEN[first][turn[0]]]:
+            count += 1
+        first = IDENTITY
+    return count
 
 
-def fused(first: int, turns: Sequence[Turn], tail: int, phases: list[Angle]) -> tuple[list[Turn], int]:
-    """Return turns and a tail with each stretch between free angles in two pulses at most, by its Euler angles."""
+def fused(first: int, turns: Sequence[Turn], tail: int, phases: list[Angle]) -> Run:
+    """Return a run that has too many pulses with each stretch between free angles in two at most."""
     result, stretch = Run(), list[Turn]()
-    for turn in [(THEN[first][turns[0][0]], *turns[0][1:]), *turns[1:]]:
+    for turn in turns:
+        if first:
+            first, turn = IDENTITY, (THEN[first][turn[0]], turn[1], turn[2])
         if isinstance(turn[1], Symbolic):
             _add_stretch(result, stretch, turn[0], phases)
             result.turn(turn[1], turn[2])
             stretch = []
         else:
             stretch.append(turn)
-    _add_stretch(result, stretch, tail, phases)
-    return result.turns, result.tail
+    (_add_by_matrix if len(stretch) == len(turns) else _add_stretch)(result, stretch, tail, phases)
+    return result
 
 
 def _add_stretch(run: Run, turns: list[Turn], tail: int, phases: list[Angle]) -> None:
-    if not turns or pulse_count(IDENTITY, turns, tail) <= MOST_PULSES:
+    if turns and pulse_count(IDENTITY, turns, tail) > MOST_PULSES:
+        _add_by_matrix(run, turns, tail, phases)
+    else:
         stretch = Run(tail)
         stretch.turns = turns
         run.extend(stretch)
-        return
-    noise = 0.0 if any(is_tiny(angle) for _, angle, _ in turns) else NOISE
-    euler, angles = without_noise(euler_angles(entries_of(turns, tail)), noise), list[Angle]()
-    phases.append(euler.phase)
-    _follow(run, euler_steps(euler, 0, angles), angles, turns[0][2])
 
 
-def _follow(run: Run, steps: Iterable[PairStep], angles: Sequence[Angle], source: Operation) -> None:
-    for kind, _, what in steps:
-        if kind == LOCAL:
-            run.tail = THEN[run.tail][what]
-        else:
-            run.turn(angles[what], source)
+def _add_by_matrix(run: Run, turns: list[Turn], tail: int, phases: list[Angle]) -> None:
+    """Add turns by known angles and a Clifford as their Euler angles: rz, ry and rz."""
+    noise, source = NOISE, turns[0][2]
+    for turn in turns:
+        if is_tiny(turn[1]):
+            noise = 0.0
+    theta, phi, lam, phase = without_noise(euler_angles(entries_of(turns, tail)), noise)
+    phases.append(phase)
+    run.turn(lam, source)
+    run.tail = THEN[run.tail][_Y_TO_Z]
+    run.turn(theta, source)
+    run.tail = THEN[run.tail][_Z_TO_Y]
+    run.turn(phi, source)

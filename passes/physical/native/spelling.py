@@ -16,6 +16,7 @@ from qir._ir.angles import Angle, Symbolic
 from qir._ir.circuit import Gate, Operation
 from qir._ir.errors import QirError
 from qir._ir.library import STANDARD
+from qir._ir.quick import operation
 from qir.passes.physical.native.alphabets import Alphabet
 from qir.passes.physical.native.turns import NOISE, added, direction, is_tiny, negated
 
@@ -29,7 +30,7 @@ class Wire:
     All that has come and is not written yet is an rz by `angle`, from the gate `origin`, and then the Clifford `frame`.
     """
 
-    __slots__ = ("_write", "angle", "frame", "is_holding", "origin", "phases", "qubits")
+    __slots__ = ("_sx", "_sx_source", "_write", "angle", "frame", "is_holding", "origin", "phases", "qubits")
 
     def __init__(self, qubit: int, written: list[Operation], phases: list[Angle]) -> None:
         self.qubits, self.phases, self._write = (qubit,), phases, written.append
@@ -37,6 +38,7 @@ class Wire:
         self.angle: Angle = 0.0
         self.origin: Operation | None = None
         self.is_holding = False
+        self._sx_source: Operation | None = None
 
     def add(self, angle: Angle, source: Operation) -> None:
         """Add to the waiting rz."""
@@ -53,8 +55,13 @@ class Wire:
         """Write the waiting rz with so many more quarter turns, and then sx or x."""
         if count or self.angle:
             self.finish(count, source)
-        gate = _X if is_half_turn else _SX
-        self._write(Operation(gate, self.qubits, (), (), source.location, None, None, source.origin))
+        if is_half_turn:
+            self._gate(_X, source)
+            return
+        if source is not self._sx_source:  # A run's two pulses are equal, and a long circuit has millions.
+            self._sx_source = source
+            self._sx = operation(_SX, self.qubits, (), (), source.location, None, None, source.origin)
+        self._write(self._sx)
 
     def finish(self, count: int, source: Operation) -> None:
         """Write all that waits but the frame, with so many more quarter turns: -1 to 2."""
@@ -68,7 +75,7 @@ class Wire:
             params = _QUARTER_TURNS[count]
         else:
             return
-        self._write(Operation(_RZ, self.qubits, params, (), source.location, None, None, source.origin))
+        self._write(operation(_RZ, self.qubits, params, (), source.location, None, None, source.origin))
 
     def cross(self, count: int, source: Operation) -> None:
         """As `finish`, before a gate that an rz may pass."""
@@ -78,7 +85,7 @@ class Wire:
         return added(first, second)
 
     def _gate(self, gate: Gate, source: Operation, *angles: Angle) -> None:
-        self._write(Operation(gate, self.qubits, angles, (), source.location, None, None, source.origin))
+        self._write(operation(gate, self.qubits, angles, (), source.location, None, None, source.origin))
 
     def _summed(self, count: int, rest: Angle) -> Angle:
         """Return a rotation's angle, between -pi and pi if quarter turns go into it. A whole turn is a phase."""

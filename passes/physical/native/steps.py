@@ -140,10 +140,14 @@ def acted_on(state: Sequence[complex], steps: Iterable[PairStep]) -> list[comple
 
 def entries_of(turns: Iterable[tuple[int, Any, Operation]], tail: int) -> Entries:
     """Return the matrix of Cliffords that are each followed by an rz, and one more Clifford."""
-    entries = _ENTRIES[IDENTITY]
+    a, b, c, d = _ENTRIES[IDENTITY]
     for clifford, angle, _ in turns:
-        entries = _turned(_followed(entries, clifford), angle)
-    return _followed(entries, tail)
+        if clifford:
+            e, f, g, h = _ENTRIES[clifford]
+            a, b, c, d = e * a + f * c, e * b + f * d, g * a + h * c, g * b + h * d
+        half = cmath.exp(0.5j * angle)
+        a, b, c, d = a / half, b / half, c * half, d * half
+    return _followed((a, b, c, d), tail)
 
 
 def matrix_of(steps: Iterable[PairStep], angles: Sequence[Any]) -> np.ndarray:

@@ -13,13 +13,16 @@ from qir._ir.angles import Angle, Formula, Symbolic
 # What comes out of a product of matrices is good to this. An angle that was written smaller is kept out of those.
 NOISE = 1e-12
 TINY = 10 * NOISE
+_EIGHTH = QUARTER / 2
 _LARGE = 64.0
 _ROUNDING = 4e-16
 _LONGEST_SUM = 24
 
 
 def snapped(angle: float, noise: float) -> float:
-    """Return a computed angle, or the multiple of pi/4 that it is within the noise of."""
+    """Return a computed angle, or the multiple of pi/4 that it is within the noise of. That is less than TINY."""
+    if TINY < angle % _EIGHTH < _EIGHTH - TINY:
+        return angle
     nearest = round(2 * angle / QUARTER) * QUARTER / 2
     return nearest if abs(angle - nearest) < noise else angle
 
@@ -65,7 +68,10 @@ def added(first: Angle, second: Angle) -> Angle | None:
 
 def total_phase(phases: Iterable[Angle]) -> Angle:
     """Add up phases, with the part that is a number brought between -pi and pi."""
-    counts = Counter(phases)
-    numbers = [_reduced(phase) * count for phase, count in counts.items() if not isinstance(phase, Symbolic)]
-    free = [phase * count for phase, count in counts.items() if isinstance(phase, Symbolic)]
+    numbers, free = list[float](), list[Angle]()
+    for phase, count in Counter(phases).items():
+        if isinstance(phase, Symbolic):
+            free.append(phase * count)
+        else:
+            numbers.append(_reduced(phase) * count)
     return linear_sum([*free, math.remainder(math.fsum(numbers), 2 * math.pi)])

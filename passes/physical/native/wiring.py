@@ -173,9 +173,9 @@ class Wiring:
             leaving = _TO_WISH[run.wish & _SIGNED] if port == TARGET else IDENTITY
             tail = THEN[run.tail][INVERSE[leaving]]
             is_long = pulse_count(wire.frame, run.turns, tail) > MOST_PULSES
-            if is_long and not self._gates.keeps_angles(angle for _, angle, _ in run.turns):
-                run.turns, tail = fused(wire.frame, run.turns, tail, self._phases)
-                wire.frame, run.tail = IDENTITY, THEN[tail][leaving]
+            if is_long and not (self._gates.small and self._gates.keeps_angles(turn[1] for turn in run.turns)):
+                shorter = fused(wire.frame, run.turns, tail, self._phases)
+                wire.frame, run.turns, run.tail = IDENTITY, shorter.turns, THEN[shorter.tail][leaving]
         frame, wishes = wire.frame, _wishes_at_turns(run)
         for clifford, angle, origin in run.turns:
             frame, wish = THEN[frame][clifford], wishes.pop()
@@ -219,17 +219,18 @@ def _find_wishes(joints: Sequence[Joint]) -> None:
             elif port != TARGET:
                 first = Z | (_UPRIGHT[first] & second & ABSORBS)
             runs[0].wish, runs[1].wish = first, second
-        for q, run in zip(op.qubits, runs):  # noqa: B905
+        for position, run in enumerate(runs):
+            wish = _WISH_BEFORE[run.tail][run.wish]
             if run.turns:
-                wishes[q] = _WISH_BEFORE[run.turns[0][0]][_wishes_at_turns(run)[-1]]
-            else:
-                wishes[q] = _WISH_BEFORE[run.tail][run.wish]
+                for turn in run.turns[::-1]:
+                    wish = _WISH_BEFORE[turn[0]][_AT_A_TURN[wish]]
+            wishes[op.qubits[position]] = wish
 
 
 def _wishes_at_turns(run: Run) -> list[int]:
     """Return the wish at each turn, from the last to the first."""
     wishes, wish, following = [], run.wish, run.tail
-    for turn in reversed(run.turns):
+    for turn in run.turns[::-1]:
         wish, following = _AT_A_TURN[_WISH_BEFORE[following][wish]], turn[0]
         wishes.append(wish)
     return wishes
