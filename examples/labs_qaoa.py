@@ -1,7 +1,7 @@
 """Low-autocorrelation binary sequences (LABS) by QAOA: compile once with free angles, sweep them, then sample.
 
 The task is a sequence of signs whose correlations with its own shifts are small. Their sum of squares, the energy,
-has terms on four qubits. Needs `pip install 'qir-scheduler[qiskit]'`.
+has terms on four qubits. Needs `pip install -e '.[qiskit]'`, from the checkout.
 """
 
 from __future__ import annotations

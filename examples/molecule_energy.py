@@ -3,7 +3,7 @@
 A state's overlap with its own evolution oscillates at the energies that it holds. The lowest of those frequencies is
 the ground-state energy. A device would measure the overlaps with a Hadamard test; here they are simulated.
 
-Needs `pip install 'qir-scheduler[qiskit]'`.
+Needs `pip install -e '.[qiskit]'`, from the checkout.
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
 """MaxCut with QAOA on a noisy simulator: from a graph to a sampled cut, routed by qir and by Qiskit.
 
-Needs `pip install 'qir-scheduler[qiskit]' qiskit-aer qiskit-ibm-runtime`.
+Needs `pip install -e '.[qiskit]' qiskit-aer qiskit-ibm-runtime`, from the checkout.
 """
 
 from __future__ import annotations

@@ -93,7 +93,7 @@ def _cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise QirError("a scheduler needs Dask", hint="pip install 'qir-scheduler[dask]'") from None
+        raise QirError("a scheduler needs Dask", hint="pip install 'dask[distributed]'") from None
     if not address.strip():
         raise QirError("the scheduler's address is empty")
     try:

@@ -34,8 +34,7 @@ def read_dataset(path: str, key: str | None) -> str:
     try:
         import h5py
     except ImportError:
-        hint = "pip install 'qir-scheduler[hdf5]'"
-        raise QirError("reading an HDF5 file needs h5py", Location(path), hint=hint) from None
+        raise QirError("reading an HDF5 file needs h5py", Location(path), hint="pip install h5py") from None
     texts: dict[str, Any] = {}
 
     def note(name: str | bytes, item: Any) -> None:

@@ -23,7 +23,7 @@ FIGURES = {"gates": ("two-qubit gates, SWAPs included", "swaps_sd"), "depth": ("
 
 def check_can_plot() -> None:
     if importlib.util.find_spec("matplotlib") is None:
-        raise QirError("plots need matplotlib", hint="pip install 'qir-scheduler[plot]', or give --no-plots")
+        raise QirError("plots need matplotlib", hint="pip install matplotlib, or give --no-plots")
 
 
 def plot(rows: Sequence[Mapping[str, Any]], column: str) -> bytes:

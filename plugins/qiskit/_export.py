@@ -45,6 +45,6 @@ def to_estimator(schedule: Schedule, backend: Any = None) -> tuple[QuantumCircui
 
 def _check(function: str, schedule: object) -> None:
     if find_spec("qiskit") is None:
-        raise QirError(f"{function} needs Qiskit", hint="pip install 'qir-scheduler[qiskit]'")
+        raise QirError(f"{function} needs Qiskit", hint="pip install 'qiskit>=2.4'")
     if not isinstance(schedule, Schedule):
         raise QirError(f"expected a schedule, not {type(schedule).__name__}", hint="qir.compile returns one")

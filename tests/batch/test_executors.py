@@ -104,10 +104,10 @@ def test_a_bad_address_is_named():
         pass
 
 
-def test_a_scheduler_without_dask_names_the_extra(monkeypatch):
+def test_a_scheduler_without_dask_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
 
-    with pytest.raises(qir.QirError, match=r"qir-scheduler\[dask\]"), executor_for(None, "unused"):
+    with pytest.raises(qir.QirError, match=r"dask\[distributed\]"), executor_for(None, "unused"):
         pass
 
 

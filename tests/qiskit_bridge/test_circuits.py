@@ -279,7 +279,7 @@ def test_a_schedule_from_qiskit_can_be_written(form):
     assert "rzz" in qir.emit(compiled(lib.qaoa_ansatz(ising(line(3), 3))), form)
 
 
-def test_without_qiskit_the_error_names_the_extra():
+def test_without_qiskit_the_error_says_what_to_install():
     program = """
 import sys, qir
 sys.modules["qiskit"] = None
@@ -289,8 +289,7 @@ except qir.QirError as error:
     print(error)
 """
     assert (
-        "qir-scheduler[qiskit]"
-        in subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout
+        "pip install 'qiskit" in subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout
     )
 
 
