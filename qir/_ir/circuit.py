@@ -91,10 +91,11 @@ class Operation:
     """A gate applied to qubits.
 
     `bits` are the classical bits that it writes. `term` is (region, serial number) for a gate call inside `anyorder`:
-    the terms of one region may run in any order. A negative region ~r is the mirror image of region r, as in a second-
-    order Trotter step: it has the same serial numbers, and runs them in reverse. In a schedule the qubits are physical,
-    and `origin` is the index of the lowered operation that this one carries out (inside a body, the index in that
-    body), or -1 for one that the compiler added, and -2 if that is a pulse of dynamical decoupling.
+    consecutive operations with one term run together, and the terms of one region in any order. A negative region ~r is
+    the mirror image of region r, as in a second-order Trotter step: it has the same serial numbers, and runs them in
+    reverse. Both may come again in turn, in that same order. In a schedule the qubits are physical, and `origin` is the
+    index of the lowered operation that this one carries out (inside a body, the index in that body), or -1 for one that
+    the compiler added, and -2 if that is a pulse of dynamical decoupling.
     """
 
     gate: Gate
