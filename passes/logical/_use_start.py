@@ -8,6 +8,7 @@ from typing import NamedTuple
 import attrs
 
 from qir._algebra.isometries import on_known_states
+from qir._algebra.schmidt import prepared
 from qir._algebra.stabilisers import Stabilisers
 from qir._ir.blocks import Lowered
 from qir._ir.circuit import Operation, on_qubits
@@ -61,6 +62,15 @@ def replacements(
     return sweep.found
 
 
+def _cheapest(run: Sequence[Operation], stabilisers: Mapping[int, bool], most_cx: int) -> list[Operation] | None:
+    """Keep the run's own angles if that takes no more CX, since it keeps more stabilisers too."""
+    for most in sorted({min(most_cx, 1), most_cx}):
+        found = on_known_states(run, stabilisers, most)
+        if found is not None or (most == 1 and (found := prepared(run, stabilisers))):
+            return found
+    return None
+
+
 def _as_a_move(run: Sequence[Operation], stabilisers: Mapping[int, bool]) -> list[Operation] | None:
     """Spell a run that only exchanges the two states as a swap, which simplifying may then make a renaming."""
     swap = [Operation(BY_NAME.cx, pair, location=run[-1].location) for pair in ((0, 1), (1, 0), (0, 1))]
@@ -111,7 +121,7 @@ class _Sweep:
         operations, cheaper = [self._operations[index] for index in run.indices], None
         if (stabilisers := self.known.on_pair(a, b)) and (most := self._most_cx(operations)) >= 0:
             local = [on_qubits(op, {a: 0, b: 1}) for op in operations]
-            cheaper = on_known_states(local, stabilisers, most)
+            cheaper = _cheapest(local, stabilisers, most)
             if cheaper is None and self._finds_moves:
                 cheaper = _as_a_move(local, stabilisers)
         self._settle(tuple(run.indices), operations, cheaper and [on_qubits(op, run.qubits) for op in cheaper])

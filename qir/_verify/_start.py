@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 from qir._ir.angles import Angle
 from qir._ir.circuit import Operation
 from qir._ir.physical import Snapshot, Step
 from qir._verify._failure import MEANING, UNPROVED, broken, call
-from qir._verify._normal_form import NormalForm
+from qir._verify._normal_form import NormalForm, Rotation
 from qir._verify._paulis import Signed, times
 from qir._verify._pieces import Piece, generators, is_plain, pieces
 from qir._verify._rounding import Rounding
 from qir._verify._turns import turn_of
 
 _WIDEST_CLIFFORD = 3  # Every Pauli on a piece's qubits is tried.
+_MOST_ROUNDING, _OF_SIMULATING, _LEAST_ANGLE = 1e-12, 1e-14, 1e-9
 
 
 def check_start(before: Snapshot, after: Snapshot, step: Step, rounding: Rounding) -> None:
@@ -83,6 +86,12 @@ def _check_piece(piece: Piece, state: _State) -> None:
     for op in reversed(piece.new):
         form.apply(op, slots, -1)
     end = [*form.x, *form.z]
+    if form.rotations and _is_known_in_full(piece, start, form):
+        distance = _distance(start, end, list(form.rotations.values()))
+        if distance > _MOST_ROUNDING:
+            raise broken(UNPROVED, f"the gates in place of {call(first)} make another state", first.location)
+        state.rounding.add(distance + _OF_SIMULATING, first.location)
+        return
     if form.rotations or any(op.term for op in piece.old) or (start != end and len(wires) > _WIDEST_CLIFFORD):
         message = f"the gates in place of {call(first)} are not shown to do the same to the state there"
         raise broken(UNPROVED, message, first.location)
@@ -93,12 +102,45 @@ def _check_piece(piece: Piece, state: _State) -> None:
 
 def _acts_as_identity(start: Sequence[Signed], end: Sequence[Signed], zeros: int) -> bool:
     """Each Pauli of the piece that commutes with its stabilisers must come back as itself times a stabiliser."""
-    paulis: list[tuple[Signed, Signed]] = [((0, 0, 0), (0, 0, 0))]
-    for row, image in zip(start, end, strict=True):
-        paulis += [(times(pauli, row), times(became, image)) for pauli, became in paulis]
+    paulis = _products(start, end)
     stabilisers = [z for (x, z, _), _ in paulis if not x and not z & ~zeros]
     return all(
         (x, z & ~zeros, k) == (new_x, new_z & ~zeros, new_k)
         for (x, z, k), (new_x, new_z, new_k) in paulis
         if not any((x & stabiliser).bit_count() % 2 for stabiliser in stabilisers)
     )
+
+
+def _products(start: Sequence[Signed], end: Sequence[Signed]) -> list[tuple[Signed, Signed]]:
+    """Return each Pauli on a piece's qubits, with what it has become."""
+    paulis: list[tuple[Signed, Signed]] = [((0, 0, 0), (0, 0, 0))]
+    for row, image in zip(start, end, strict=True):
+        paulis += [(times(pauli, row), times(became, image)) for pauli, became in paulis]
+    return paulis
+
+
+def _is_known_in_full(piece: Piece, start: Sequence[Signed], form: NormalForm) -> bool:
+    """Tell whether a pair's state is known, and simulating the piece would show each of its rotations."""
+    turns = [turn_of(angle) for op in piece.old for angle in op.params]
+    is_visible = all(not 0 < abs(turn.number) < _LEAST_ANGLE for turn in turns)
+    is_fixed = not any(op.term for op in piece.old) and not any(each.turn.free for each in form.rotations.values())
+    return len(start) == 4 and is_visible and is_fixed and not any((x | z) & ~form.zeros for x, z, _ in start)
+
+
+def _distance(start: Sequence[Signed], end: Sequence[Signed], rotations: Sequence[Rotation]) -> float:
+    """Run the rotations on the state, and return a bound on how far the piece's Clifford then is from undoing them."""
+
+    def mixed(state: dict[int, complex], own: complex, other: complex, pauli: Signed) -> dict[int, complex]:
+        x, z, k = pauli
+        result: dict[int, complex] = defaultdict(complex)
+        for bits, amplitude in state.items():
+            result[bits] += own * amplitude
+            result[bits ^ x] += other * (1, 1j, -1, -1j)[(k + 2 * (z & bits).bit_count()) % 4] * amplitude
+        return result
+
+    state: dict[int, complex] = {0: 1}
+    for rotation in rotations:
+        x, z, half = rotation.x, rotation.z, rotation.turn.number / 2
+        state = mixed(state, math.cos(half), -1j * math.sin(half), (x, z, (x & z).bit_count()))
+    misses = [mixed(state, -(1j**k), 1, became) for (x, _, k), became in _products(start, end) if not x]
+    return sum(math.hypot(*map(abs, miss.values())) for miss in misses) / 2

@@ -35,6 +35,7 @@ def qft(width):
         ("x q[0]; x q[1]; xx_plus_yy(0.4, 0.2) q[0], q[1]", 0),  # A Givens rotation leaves 11 alone.
         ("x q[0]; xx_plus_yy(0.4, 0.2) q[0], q[1]", 1),  # Any state of two qubits takes one CX.
         ("ry(0.3) q[0]; h q[1]; rzz(0.7) q[0], q[1]", 1),
+        ("ry(0.3) q[0]; rx(0.5) q[1]; rxx(0.7) q[0], q[1]; ryy(0.2) q[0], q[1]; rzz(0.4) q[0], q[1]", 1),
         ("h q; barrier q; rzz(0.7) q[0], q[1]", 1),  # What is known passes a barrier.
         ("x q[0]; x q[1]; ccx q[0], q[1], q[2]; ccx q[1], q[2], q[3]", 0),
         ("h q[0]; cx q[0], q[1]; rzz(0.3) q[0], q[1]; rx(0.2) q[2]", 1),  # ZZ stabilises a Bell pair.
