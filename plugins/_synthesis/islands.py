@@ -15,7 +15,8 @@ from qir.plugins._synthesis.regions import island_of
 from qir.plugins._synthesis.repeats import solve_in_parts
 from qir.plugins._synthesis.stabilisers import light_generators
 from qir.plugins._synthesis.states import backward, solve_state
-from qir.plugins._synthesis.task import SearchTask
+from qir.plugins._synthesis.tableau import Tableau
+from qir.plugins._synthesis.task import SearchTask, for_known_sites
 
 
 def synthesise(job: SynthesisJob) -> Network:
@@ -29,16 +30,20 @@ def synthesise(job: SynthesisJob) -> Network:
     for q in set_bits(active):
         members.setdefault(island_number[job.pinned[q]] if q in job.pinned else roomiest, []).append(q)
     steps: list[NetworkStep] = [i for i, (x, z) in enumerate(whole.rotations) if not (x | z) & active]
-    layout = dict(job.pinned)
+    layout, searched = dict(job.pinned), set[int]()
     for number, qubits in members.items():
         sites, network = _on_island(job, whole, islands[number], qubits)
         layout.update(sites)
+        searched.update(sites)
         steps += network
     taken = set(layout.values())
     free = (site for site in _best_first(job, islands) if site not in taken)
-    if job.from_zero:
-        steps = [s if isinstance(s, Coupling) else len(job.rotations) - 1 - s for s in reversed(steps)]
     placed = [layout[q] if q in layout else next(free) for q in range(job.num_qubits)]
+    if job.from_zero:
+        start = Tableau.of(whole.home, placed)
+        idle = {site: start.known(site) for q, site in enumerate(placed) if q not in searched}
+        in_time = reversed(list(for_known_sites(steps, idle)))
+        steps = [s if isinstance(s, Coupling) else len(job.rotations) - 1 - s for s in in_time]
     return Network(placed, steps, from_zero=job.from_zero)
 
 

@@ -40,7 +40,7 @@ def phases_of(task: SearchTask, indices: range) -> set[int]:
 def in_search_order(task: SearchTask, indices: Sequence[int]) -> tuple[SearchTask, list[int]]:
     """Return part of a task, each range sorted, and where its rotations were. Mirrors and models keep that order."""
     runs, mirrors = list(runs_of(task, indices)), task.mirrors
-    if (len(runs) > 1 or task.has_groups) and all_commute([task.rotations[i] for i in indices], task.qubits):
+    if (len(runs) > 1 or (runs and task.has_groups)) and all_commute([task.rotations[i] for i in indices], task.qubits):
         task, runs, mirrors = attrs.evolve(task, groups=()), [list(indices)], frozenset()
     order: list[int] = []
     ranges: list[int] = []

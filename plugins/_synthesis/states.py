@@ -6,7 +6,7 @@ symmetry, and its qubit drops out. In the order of time, the state grows by one 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import pairwise, permutations
 
 import attrs
@@ -21,7 +21,7 @@ from qir.plugins._synthesis.repeats import is_loose, is_wide, repeats_in, solve_
 from qir.plugins._synthesis.stabilisers import light_generators
 from qir.plugins._synthesis.tableau import LETTERS, Span, Tableau, clashes
 from qir.plugins._synthesis.tapering import taper
-from qir.plugins._synthesis.task import Piece, SearchTask, identity
+from qir.plugins._synthesis.task import Piece, SearchTask, for_known_sites, identity
 
 
 def backward(task: SearchTask) -> SearchTask:
@@ -63,7 +63,7 @@ def _solved(task: SearchTask, size: float, has_levels: bool, island: Island, job
     if tapered := taper(task, island, job):
         sites, layout = tapered.start.region.sites, tapered.start.layout(task.qubits)
         steps += [Coupling(sites[a], sites[b], LETTERS[p], LETTERS[q]) for a, b, p, q in tapered.moves]
-        removed = {sites[site]: LETTERS[letter] for site, letter in tapered.removed.items()}
+        removed = {sites[site]: letter for site, letter in tapered.removed.items()}
     elif has_levels and (level := _first_level(task)):
         # A wide dense task is held close to its frame, and so it comes home after each level.
         is_held = task.is_dense and task.qubits > tuning.MOST_SITES_FOR_A_TABLE and not task.axes
@@ -74,18 +74,12 @@ def _solved(task: SearchTask, size: float, has_levels: bool, island: Island, job
     else:
         return solve_in_parts(task, island, job)
     rest = attrs.evolve(_after(task.taking(left), layout, steps, removed), size=size * len(left))
-    # The search takes any site beyond its own to be in 0.
-    renamed = {(site, old): new for site, known in removed.items() for old, new in permutations(("z", known))}
-    for step in _solved(rest, size, has_levels, island, job).steps if rest.qubits else range(len(left)):
-        if isinstance(step, Coupling):
-            a, b, on_a, on_b = step
-            steps.append(Coupling(a, b, renamed.get((a, on_a), on_a), renamed.get((b, on_b), on_b)))
-        else:
-            steps.append(left[step])
+    later = _solved(rest, size, has_levels, island, job).steps if rest.qubits else range(len(left))
+    steps += [step if isinstance(step, Coupling) else left[step] for step in for_known_sites(later, removed)]
     return Piece(layout, steps, len(steps), layout)
 
 
-def _after(task: SearchTask, layout: Sequence[int], steps: list[NetworkStep], removed: dict[int, str]) -> SearchTask:
+def _after(task: SearchTask, layout: Sequence[int], steps: list[NetworkStep], removed: Container[int]) -> SearchTask:
     """Return the task as some couplings leave it, pinned to the sites that are in use."""
     couplings = [step for step in steps if isinstance(step, Coupling)]
     sites = list(dict.fromkeys([*layout, *(site for step in couplings for site in step[:2])]))

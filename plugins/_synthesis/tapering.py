@@ -47,7 +47,7 @@ def taper(task: SearchTask, island: Island, job: SynthesisJob) -> Tapered | None
     pulls = (*sample, *symmetries * tuning.SYMMETRY_PULL)
     placing = attrs.evolve(task.taking(()), rotations=pulls, ranges=(0,) * len(pulls), home=())
     best = min((_tapered(task, start) for start in starts_for(placing, island, job)), key=Tapered.price)
-    return best if best.removed else None
+    return best if len(best.tableau.clashes) < task.qubits else None
 
 
 def _symmetries(task: SearchTask) -> list[Pauli]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import permutations
 from typing import Any, NamedTuple
 
 import attrs
@@ -118,6 +119,20 @@ class Piece(NamedTuple):
     final_layout: tuple[int, ...]
 
 
+def renamed(steps: Iterable[NetworkStep], names: Mapping[tuple[int, str], str]) -> Iterator[NetworkStep]:
+    """Give some Paulis of some sites other names."""
+    for step in steps:
+        if isinstance(step, Coupling):
+            a, b, on_a, on_b = step
+            step = Coupling(a, b, names.get((a, on_a), on_a), names.get((b, on_b), on_b))
+        yield step
+
+
+def for_known_sites(steps: Iterable[NetworkStep], known: Mapping[int, int]) -> Iterator[NetworkStep]:
+    """A search takes each site beyond its own to be in 0. Rename its steps for sites that another Pauli stabilises."""
+    return renamed(steps, {(s, old): new for s, p in known.items() for old, new in permutations(("z", LETTERS[p]))})
+
+
 def chained(pieces: Sequence[Piece]) -> list[NetworkStep]:
     """Join pieces, all but the last of which come home.
 
@@ -125,21 +140,19 @@ def chained(pieces: Sequence[Piece]) -> list[NetworkStep]:
     """
     if len(pieces) == 1:
         return pieces[0].steps
-    layout = pieces[0].layout
     used = {site for piece in pieces for step in piece.steps if isinstance(step, Coupling) for site in step[:2]}
-    tableau = Tableau.of(identity(len(layout)), [*layout, *used.difference(layout)])
-    own = Tableau(tableau.clashes).clashes
+    sites = sorted(used.union(pieces[0].layout))
+    tableau = Tableau.of(identity(len(sites)), sites)
+    own = {tableau.support(site): list(tableau.clashes[site]) for site in sites}
     steps: list[NetworkStep] = []
     for piece in pieces:
-        renamed = {
-            (site, LETTERS[old]): LETTERS[tableau.clashes[site].index(own[first][old])]
-            for first, site in zip(layout, piece.layout, strict=True)
+        names = {
+            (site, LETTERS[old]): LETTERS[tableau.clashes[site].index(own[tableau.support(site)][old])]
+            for site in sites
             for old in PAULIS
         }
-        for step in piece.steps:
+        for step in renamed(piece.steps, names):
             if isinstance(step, Coupling):
-                a, b, on_a, on_b = step
-                step = Coupling(a, b, renamed.get((a, on_a), on_a), renamed.get((b, on_b), on_b))
-                tableau.couple(a, b, LETTERS.index(step.on_a), LETTERS.index(step.on_b))
+                tableau.couple(step.a, step.b, LETTERS.index(step.on_a), LETTERS.index(step.on_b))
             steps.append(step)
     return steps

@@ -62,6 +62,13 @@ def test_groups_run_whole_in_an_order_of_the_compilers_choice(regions, seed):
         assert regions[i] != ~regions[i - 1] or orders[i] == orders[i - 1][::-1]
 
 
+def test_repeated_groups_may_be_followed_by_a_clifford():
+    steps = circuit_of(4, random_groups(random.Random(1), 4, 6), [0, ~0])
+    circuit = attrs.evolve(steps, operations=steps.operations + qir.loads("qubit q[4]; cx q[0], q[3]").operations)
+
+    qir.verify(circuit, qir.compile(circuit, "line:4", synthesiser="auto", effort="fast"))
+
+
 @pytest.mark.parametrize("rewrite", [False, True])
 def test_the_routers_tear_no_group(rewrite):
     groups = [["rxx(0.3) q[0], q[1]", "rzz(0.4) q[1], q[2]"], ["ryy(0.5) q[0], q[2]"], ["rzx(0.6) q[1], q[0]"]]

@@ -80,6 +80,31 @@ def test_a_random_state_is_prepared(seed):
     checked(*posed(text, device, free=free, pinned=pinned, seed=seed, objective=chance.choice(["cx", "depth"])))
 
 
+@pytest.mark.parametrize("idle", ["x q[1]", "h q[1]", "h q[1]; s q[1]; rz(0.3) q[1]"])
+def test_a_state_is_carried_past_a_qubit_that_takes_no_part(idle):
+    text = f"qubit q[3]; {idle}; ry(0.4) q[0]; cx q[0], q[2]"
+
+    checked(*posed(text, "line:3", pinned={q: q for q in range(3)}))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_repeated_steps_may_turn_the_spare_qubits_that_the_start_then_needs(seed):
+    chance = random.Random(seed)
+    block = rotations(chance, 4, 12) + [f"rx(0.2) q[{q}]" for q in range(4)]
+    text = "\n".join(["qubit q[4]", *cliffords(chance, 4, 20), *block * 3, *cliffords(chance, 4, 20)])
+    free = tuple(FreeRange(16 * i, 16 * (i + 1)) for i in range(3))
+
+    checked(*posed(text, "line:8", free=free, pinned={0: 0, 1: 2, 2: 5, 3: 7}))
+
+
+def test_tapering_ends_where_only_spare_sites_could_drop_out():
+    chance = random.Random(1)
+    lines = [f"rxy(0.3) q[{a}], q[{b}]; rzz(0.2) q[{a}], q[{b}]" for a, b in pairwise(chance.sample(range(23), 23))]
+    job, form, operations = posed("\n".join(["qubit q[23]", *lines]), "grid:5x5")
+
+    assert build(job, form, operations, synthesise(job)).from_zero
+
+
 def test_an_excitation_of_a_basis_state_is_one_rotation_and_a_fan():
     # The state is a|0011> + b|1100>, in which all four qubits are entangled.
     terms = [f"r{letters}(0.3) q[0], q[1], q[2], q[3]" for letters in ("xxxy", "xxyx", "xyxx", "yxxx", "yyyx", "yyxy")]
