@@ -9,8 +9,9 @@ import re
 from collections.abc import Iterator
 
 from qir._ir.angles import Angle, apply
-from qir._ir.circuit import Gate, Operation
+from qir._ir.circuit import Gate
 from qir._ir.errors import Location, QirError
+from qir._ir.quick import operation
 from qir.grammar.circuits._builder import Builder
 from qir.grammar.circuits._evaluator import Evaluator
 from qir.grammar.circuits._gate_table import GateTable
@@ -64,7 +65,7 @@ class PlainCalls:
             except QirError as error:
                 raise anchored(error, Span(line, column, len(text))) from None
             location = Location(builder.file, line, column)
-            builder.operations.append(Operation(gate, qubits, angles, (), location, None, builder.next_term()))
+            builder.operations.append(operation(gate, qubits, angles, (), location, None, builder.next_term(), -1))
 
     def _read_gate(self, name: str) -> tuple[Gate, int]:
         gate = self._gates.find(name)

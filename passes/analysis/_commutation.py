@@ -12,8 +12,12 @@ from qir._algebra.prices import price
 from qir._ir.blocks import Block, Commutation, Lowered
 from qir._ir.circuit import Operation, flattened
 from qir._ir.cx_cost import MOST_CX, total_cx
+from qir._ir.quick import unfrozen
 from qir.passes.analysis._bit_wires import BitWires
 from qir.passes.analysis._fusion import Run, runs
+
+_UnfrozenBlock = unfrozen(Block)
+_NO_PAIR = False, 0, MOST_CX, False
 
 
 @attrs.frozen
@@ -54,13 +58,17 @@ class FindCommutation:
                     continue
             found.append((run, wires, groups))
         prices = _Prices(operations, self.basis)
-        blocks = [
-            Block(index, run.qubits, tuple(run.operations), wires, groups, *prices.of(run))
-            if len(run.qubits) == 2
-            else Block(index, run.qubits, tuple(run.operations), wires, groups)
-            for index, (run, wires, groups) in enumerate(found)
-        ]
+        blocks = [_block(index, run, wires, groups, prices) for index, (run, wires, groups) in enumerate(found)]
         return Commutation(tuple(blocks), groups_now.count, run_of)
+
+
+def _block(index: int, run: Run, wires: tuple[int, ...], groups: tuple[int, ...], prices: _Prices) -> Block:
+    block = _UnfrozenBlock()
+    block.index, block.qubits, block.operations = index, run.qubits, tuple(run.operations)
+    block.wires, block.groups = wires, groups
+    block.needs_edge, block.cx, block.swap_cx, block.symmetric = prices.of(run) if len(run.qubits) == 2 else _NO_PAIR
+    block.__class__ = Block
+    return block
 
 
 class _Groups:
@@ -86,7 +94,7 @@ class _Prices:
         self._of_fixed_gates: dict[str, tuple[int, int]] = {}  # Most runs are a lone CX or CZ.
 
     def of(self, run: Run) -> tuple[bool, int, int, bool]:
-        """Return the last four fields of the block for a run on a pair."""
+        """Return `needs_edge`, `cx`, `swap_cx` and `symmetric` for a run on a pair."""
         first, is_symmetric = self._operations[run.operations[0]], run.axes[0] & run.axes[1] != 0
         is_fixed = len(run.operations) == 1 and first.gate.is_standard and not first.params
         if is_fixed and (known := self._of_fixed_gates.get(first.gate.name)):

@@ -16,6 +16,7 @@ import attrs
 from qir._ir.angles import Angle
 from qir._ir.circuit import Gate, Operation
 from qir._ir.library import BY_NAME
+from qir._ir.quick import operation
 
 CCX, _CX, _H, _X, _Z = BY_NAME.ccx, BY_NAME.cx, BY_NAME.h, BY_NAME.x, BY_NAME.z
 _TARGET = 2
@@ -149,7 +150,7 @@ def _share_pairs(forms: Sequence[_Form]) -> None:
 
 def _gates(op: Operation, hub_at: int, form: _Form, phases: list[Angle]) -> list[Operation]:
     def on(gate: Gate, *qubits: int, at: tuple[float, ...] = ()) -> Operation:
-        return Operation(gate, qubits, at, (), op.location)
+        return operation(gate, qubits, at, (), op.location, None, None, -1)
 
     hub, first, last = (op.qubits[at] for at in (hub_at, form.first, 3 - hub_at - form.first))
     plus, minus = (BY_NAME.t, BY_NAME.tdg)[:: form.sign]

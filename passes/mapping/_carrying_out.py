@@ -10,6 +10,7 @@ from qir._ir.circuit import Control, Operation, conditional
 from qir._ir.device import Edge
 from qir._ir.job import RoutingJob
 from qir._ir.library import is_added_swap
+from qir._ir.quick import operation
 from qir._ir.route import Layout, Route
 from qir._ir.routed import Placed, Routed
 from qir._ir.token_swapping import restoring_swaps
@@ -67,7 +68,7 @@ class _Follower:
         sites, index = self._sites(block.qubits), block.operations[0]
         op = self.operations[index]
         if len(block.operations) == 1 and not (op.control or self.rules.has_rules):
-            moved = Operation(op.gate, sites, op.params, op.bits, op.location, None, None, index)
+            moved = operation(op.gate, sites, op.params, op.bits, op.location, None, None, index)
             self.placed.append(Placed(sites, (moved,), block, True))
             return
         ops = [self._moved(self.operations[i], i) for i in block.operations]
@@ -113,7 +114,7 @@ class _Follower:
         if op.control:
             control = Control(op.control.condition, self._body(op.control.body), self._body(op.control.otherwise))
             return conditional(op.gate, control, op.location, origin)
-        return Operation(op.gate, self._sites(op.qubits), op.params, op.bits, op.location, None, None, origin)
+        return operation(op.gate, self._sites(op.qubits), op.params, op.bits, op.location, None, None, origin)
 
     def _sites(self, qubits: tuple[int, ...]) -> tuple[int, ...]:
         site = self.layout.site

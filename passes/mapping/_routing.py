@@ -30,11 +30,15 @@ from qir.passes.timing._merging import cx_depth, merge
 
 @attrs.frozen
 class RouteCandidates:
-    """Route each candidate order, and keep the best under the objective, and put its gates in their best order."""
+    """Route each candidate order, and keep the best under the objective, and put its gates in their best order.
+
+    A circuit that will be translated needs no bounds, since they hold only for the user's own gates.
+    """
 
     name: ClassVar[str] = "routing"
     strategy: Strategy
     latency: Latency
+    has_bounds: bool = True
 
     def run(
         self, lowered: Lowered, commutation: Commutation, ldpg: Ldpg, candidates: Candidates, request: Request
@@ -57,8 +61,10 @@ class RouteCandidates:
             timetable=table,
             cx_count=sum(stretch.cx for stretch in merged),
             cx_depth=cx_depth(merged),
-            swaps_bound=swaps_bound(job) if routes[0].swaps else 0,
-            depth_bound=depth_bound(lowered, ldpg, least_durations(lowered, job, self.latency)),
+            swaps_bound=swaps_bound(job) if self.has_bounds and routes[0].swaps else 0,
+            depth_bound=depth_bound(lowered, ldpg, least_durations(lowered, job, self.latency))
+            if self.has_bounds
+            else 0,
         )
         return PhysicalCircuit(
             operations=operations,

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import islice
 from typing import ClassVar, NamedTuple
 
 import attrs
@@ -26,7 +28,7 @@ from qir.passes.mapping._legalising import Legaliser
 from qir.passes.mapping._networks import build
 from qir.passes.mapping._synthesis import job_for
 from qir.passes.mapping._territory import Territory
-from qir.passes.physical._windows import Window, may_rewrite, window_at
+from qir.passes.physical._windows import LONGEST_SCAN, Window, may_rewrite, window_at
 from qir.passes.timing._counting import Cost, best, runs_of
 from qir.passes.timing._merging import Merged, cx_depth
 
@@ -42,6 +44,7 @@ _USUAL = (_Sweep(4, 30, False), _Sweep(5, 30, True))
 _THOROUGH = (*_USUAL, _Sweep(6, 50, False), _Sweep(3, 20, True), _Sweep(4, 20, False))
 _SWEEPS = {"fast": (), "default": _USUAL, "high": _THOROUGH}
 _FEWEST_CX = 4
+_READ_AT_ONCE = 8192
 # Below high effort, polishing ends once it has looked at this many CX more than its gains have earned it.
 _CX_ON_CREDIT = 100
 _CX_FOR_EACH_GAIN = 18
@@ -69,11 +72,7 @@ class Polish:
         polisher = _Polisher(self.synthesiser, request, rules)
         options = (SPARES_IN_ZERO,) if operations else ()
         if sweeps := _SWEEPS[request.effort]:
-            runs = runs_of(operations or circuit.operations)
-            for sweep in sweeps:
-                runs = polisher.swept(runs, sweep)
-            if polisher.phases:
-                operations = [op for run in runs for op in _operations(run)]
+            operations = polisher.polished(operations or circuit.operations, sweeps) or operations
         if not operations:
             return circuit
         result = changed(
@@ -121,12 +120,23 @@ class _Polisher:
         self._credit = math.inf if request.effort == "high" else _CX_ON_CREDIT
         self._networks: dict[object, Network] = {}
 
-    def swept(self, runs: list[Merged], sweep: _Sweep) -> list[Merged]:
+    def polished(self, operations: Sequence[Operation], sweeps: Sequence[_Sweep]) -> list[Operation] | None:
+        """Return None if nothing was gained. The first sweep goes forward, and reads only while credit lasts."""
+        runs, unread = list[Merged](), iter(operations)
+        for sweep in sweeps:
+            runs = self._swept(runs, unread, sweep)
+        return [*(op for run in runs for op in _operations(run)), *unread] if self.phases else None
+
+    def _swept(self, runs: list[Merged], unread: Iterator[Operation], sweep: _Sweep) -> list[Merged]:
         """Try a window from each run that no earlier window of this sweep has taken in."""
         step = -1 if sweep.is_backward else 1
-        runs, seen, seed = runs[::step], dict[int, Merged](), 0
-        last_news = dull = 0
-        while seed < len(runs) and self._credit > 0:
+        runs, seen = runs[::step], dict[int, Merged]()
+        seed = last_news = dull = 0
+        while self._credit > 0:
+            while len(runs) < seed + LONGEST_SCAN and (more := list(islice(unread, _READ_AT_ONCE))):
+                runs += runs_of(more)
+            if seed >= len(runs):
+                break
             run = runs[seed]
             if run.cx and id(run) not in seen and may_rewrite(run):
                 window = window_at(runs, seed, sweep.most_sites, sweep.most_cx)

@@ -9,7 +9,7 @@ from qir._ir.library import is_added_swap
 from qir.passes.logical._program import is_fence
 from qir.passes.timing._merging import Merged
 
-_LONGEST_SCAN = 600
+LONGEST_SCAN = 600
 
 
 class Window(NamedTuple):
@@ -32,7 +32,7 @@ def window_at(runs: Sequence[Merged], seed: int, most_sites: int, most_cx: int) 
     before: list[Merged] = []
     inside, after = [runs[seed]], list[Merged]()
     open_sites, closed, touched = set(sites), set[int](), set(sites)
-    stop, last = seed + 1, min(len(runs), seed + _LONGEST_SCAN)
+    stop, last = seed + 1, min(len(runs), seed + LONGEST_SCAN)
     while stop < last and open_sites:
         run = runs[stop]
         if len(run.sites) != 1 and not run.cx and not may_rewrite(run):
