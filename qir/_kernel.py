@@ -17,27 +17,27 @@ import numba
 import numba.extending
 import numpy as np
 from numba.core import cgutils, event
-from numba.core.caching import FunctionCache
+
+from qir._interpreted import interpreted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Kernels allocate nothing: their callers pass every array in. That lets us turn off Numba's reference counting
-# (the undocumented `_nrt`), which otherwise costs more than the search itself.
-_OPTIONS: dict[str, Any] = {
-    "nogil": True,
-    "error_model": "numpy",
-    "_nrt": False,
-    "no_cfunc_wrapper": True,
-}
-# The shortcuts lean on Numba's insides, so a version that they have not been tested with compiles in the usual way.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_HELPER_OPTIONS: dict[str, Any] = {"forceinline": True}
+_IS_INTERPRETED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
+# Whatever leans on Numba's insides is left out with a version that it has not been tested with, or if the user asks.
 _LAST_TESTED_NUMBA = (0, 68)
-if numba.version_info.short <= _LAST_TESTED_NUMBA:
+_USES_INSIDES = numba.version_info.short <= _LAST_TESTED_NUMBA and not os.environ.get("QIR_PLAIN_NUMBA")
+_INSIDES = ("qir._numba_cache", "qir._numba_shortcuts") if _USES_INSIDES else ()
+if _USES_INSIDES:
+    from qir._numba_cache import KernelCache
     from qir._numba_shortcuts import Compiler
 
-    _OPTIONS["pipeline_class"] = Compiler
+    # Kernels allocate nothing: their callers pass every array in. So they need no reference counting (`_nrt`).
+    _OPTIONS |= {"_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": Compiler}
+    _HELPER_OPTIONS["no_cpython_wrapper"] = True
 _LOGGER = logging.getLogger("qir")
 _njit: Any = numba.njit
-intrinsic: Callable[[Any], Any] = numba.extending.intrinsic
 _IMPORT = re.compile(r"^from (qir\.[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 # Numba compiles a helper again for each integer type and each literal that it is passed. Widening avoids that.
@@ -46,47 +46,40 @@ wide = cast(Callable[[Any], int], np.int64)
 
 def kernel(function: Function) -> Function:
     """Compile a function on first use and cache it on disk, unless QIR_NO_CACHE is set or no folder is writable."""
+    if _IS_INTERPRETED:
+        return cast(Function, interpreted(function))
     # The cache's file is named after the function, and would not notice a change to a helper in another module.
     function.__qualname__ += _fingerprint(function.__module__)
-    compiled = _njit(**_OPTIONS)(function)
-    if not os.environ.get("QIR_NO_CACHE") and hasattr(compiled, "_cache"):
+    compiled, may_cache = _njit(**_OPTIONS)(function), not os.environ.get("QIR_NO_CACHE")
+    if may_cache and _USES_INSIDES:
+        compiled._cache = KernelCache(function)
+    elif may_cache:
         with suppress(RuntimeError):  # No folder is writable.
-            compiled._cache = _HealingCache(function)
+            compiled = _njit(cache=True, **_OPTIONS)(function)
     return cast(Function, compiled)
 
 
-class _HealingCache(FunctionCache):
-    """Numba's disk cache, in which a damaged file or a full disk costs only the time to compile again."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # Unpickling a damaged file can raise anything.
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):  # A damaged index that could not be replaced is read again here.
-            super().save_overload(signature, compiled)
-
-
 def is_cached(compiled: Any) -> bool | None:
-    """Tell whether a kernel is in the disk cache, or return None if it is not being cached."""
-    folder = compiled.stats.cache_path if hasattr(compiled, "stats") else None
-    version = f"py{sys.version_info.major}{sys.version_info.minor}"
-    return any(Path(folder).glob(f"*.{compiled.py_func.__qualname__}-*.{version}*.nbi")) if folder else None
+    """Tell whether a kernel is in a disk cache, or return None if it is not and cannot be put there."""
+    if _IS_INTERPRETED:
+        return None
+    writable = compiled.stats.cache_path
+    folders = getattr(compiled._cache, "folders", ()) if _USES_INSIDES else filter(None, [writable])
+    name = compiled.py_func.__qualname__.rpartition(".")[2]
+    pattern = f"*.{name}-*.py{sys.version_info.major}{sys.version_info.minor}*.nbi"
+    return any(any(Path(folder).glob(pattern)) for folder in folders) or (False if writable else None)
 
 
 @cache
 def _fingerprint(module: str) -> str:
-    """Return a checksum of a module and of all that it imports from the project, wherever those modules lie."""
-    found, waiting = {module}, [module]
+    """Return a checksum of a module, of all that it imports from the project, and of how Numba is to compile it."""
+    found, waiting = {module, *_INSIDES}, [module]
     while waiting:
         new = _imports(waiting.pop()) - found
         found |= new
         waiting += new
-    return f"_{zlib.crc32(b''.join(map(_source, sorted(found)))):08x}"
+    settings = repr([getattr(numba.config, name) for name in ("BOUNDSCHECK", "OPT")]).encode()
+    return f"_{zlib.crc32(b''.join([settings, *map(_source, sorted(found))])):08x}"
 
 
 @cache
@@ -105,10 +98,15 @@ def _imports(module: str) -> set[str]:
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. It is inlined, and cached as part of them."""
-    return cast(Function, _njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, _njit(**_HELPER_OPTIONS, **_OPTIONS)(function))
 
 
-@intrinsic
+def intrinsic(plain: Callable[..., Any]) -> Callable[[Any], Any]:
+    """Mark a function that writes machine code for kernels. `plain` does the same in Python, for NUMBA_DISABLE_JIT."""
+    return (lambda _: plain) if _IS_INTERPRETED else numba.extending.intrinsic
+
+
+@intrinsic(lambda array, source, target: np.copyto(array[target, ...], array[source, ...]))
 def copy_row(_: Any, array: Any, source: Any, target: Any) -> Any:
     """Do `array[target] = array[source]` in a kernel, for a contiguous array."""
 
@@ -148,7 +146,9 @@ class _CompileNotice(event.Listener):
 
 
 def _is_ours(compiling: event.Event) -> bool:
-    return bool(compiling.data["dispatcher"].py_func.__module__.startswith("qir."))
+    """The listener hears every compilation in the process, and a generated function belongs to no module."""
+    function = getattr(compiling.data["dispatcher"], "py_func", None)
+    return str(getattr(function, "__module__", "")).startswith("qir.")
 
 
 event.register("numba:compile", _CompileNotice())

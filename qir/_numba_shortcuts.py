@@ -119,17 +119,6 @@ def _short_loop(module: Any) -> Any:
     return node
 
 
-class _KernelLibrary(JITCodeLibrary):
-    """Numba optimises twice, in order to prune reference counts in between. Kernels have none."""
-
-    def _optimize_final_module(self) -> None:
-        match self._codegen._module_pass_manager():
-            case (manager, builder):
-                manager.run(self._final_module, builder)
-            case _:  # Numba 0.61 has LLVM's older pass manager.
-                super()._optimize_final_module()
-
-
 class _HelperLibrary(JITCodeLibrary):
     """A helper is only ever inlined, so it is optimised as part of its kernel and gets no machine code of its own."""
 
@@ -147,9 +136,8 @@ class _Lowering(NativeLowering):
     lowering_class = _Lower
 
     def run_pass(self, state: Any) -> bool:
-        if state.library is None:
-            kind = _HelperLibrary if state.flags.no_cpython_wrapper else _KernelLibrary
-            state.library = kind(state.targetctx.codegen(), state.func_id.func_qualname)
+        if state.library is None and state.flags.no_cpython_wrapper:
+            state.library = _HelperLibrary(state.targetctx.codegen(), state.func_id.func_qualname)
             state.library.enable_object_caching()
         return bool(super().run_pass(state))
 

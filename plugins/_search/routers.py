@@ -23,7 +23,7 @@ from qir.plugins._search.problem import Problem
 from qir.plugins._search.shortcuts import share_after_a_walk, share_after_stretching, solution_of, stretched
 from qir.plugins._search.solution import Solution, best_of
 from qir.plugins._search.tuning import annealing, choices
-from qir.plugins._search.warm_up import compiling_ahead
+from qir.plugins._search.warm_up import compiling_last_kernels
 
 
 def _anneal(problem: Problem) -> Solution:
@@ -145,7 +145,7 @@ def route(job: RoutingJob, method: str) -> Route:
     if walk and not share_after_a_walk(job, walk) and OBJECTIVE[job.objective] is not BEST_FIDELITY:
         return walk.route
     are_brief = job.effort != "high" and sum(block.needs_edge for block in job.blocks) <= choices.MOST_BRIEF_NODES
-    with compiling_ahead(), Trials(job.report, are_brief) as trials:
+    with compiling_last_kernels(), Trials(job.report, are_brief) as trials:
         problem = Problem.of(job, trials)
 
         def solve(variant: RoutingJob, posed: Problem) -> list[Solution]:

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-import subprocess
-import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager
 from itertools import combinations, pairwise
 
 import numpy as np
 
+from qir._compiling_ahead import compiling_ahead
 from qir._ir.blocks import Block
 from qir._ir.objective import FEWEST_CX
-from qir._kernel import is_cached
-from qir._trials import Trials, thread_count
+from qir._trials import Trials
 from qir.plugins._search.graph import CX_OF_A_SWAP, node_table
 from qir.plugins._search.problem import UNPINNED, Problem
 from qir.plugins._search.solution import realise
@@ -22,29 +18,10 @@ from qir.plugins._search.solution_kernel import replay
 from qir.plugins._search.terrain import terrain_of
 
 _QUBITS = 3
-_FIRST_JOB = threading.Lock()
 
 
-@contextmanager
-def compiling_ahead() -> Iterator[None]:
-    """Whatever the other process has not put into the disk cache in time, this one compiles itself."""
-    other = _started() if _FIRST_JOB.acquire(blocking=False) and is_cached(replay) is False else None
-    try:
-        yield
-    finally:
-        if other:
-            other.kill()
-            other.wait()
-
-
-def _started() -> subprocess.Popen[bytes] | None:
-    code = f"import gc, sys; gc.disable(); sys.path[:] = sys.argv[1:]; import {__name__} as m; m.compile_last_kernels()"
-    is_python, quiet = sys.executable and not getattr(sys, "frozen", False), subprocess.DEVNULL
-    if is_python and thread_count() > 1:
-        with suppress(OSError):
-            command = [sys.executable, "-c", code, *map(str, sys.path)]
-            return subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
-    return None
+def compiling_last_kernels() -> AbstractContextManager[None]:
+    return compiling_ahead(replay, compile_last_kernels)
 
 
 def compile_last_kernels() -> int:

@@ -4,34 +4,33 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic as _intrinsic
 
-from qir._kernel import helper
+from qir._kernel import helper, intrinsic
 
 WORD = 64
 _SCRAMBLER = 0x2545F4914F6CDD1D
-intrinsic: Any = _intrinsic
 
 
 def words_for(bits: int) -> int:
     return -(-bits // WORD)
 
 
-@intrinsic
+@intrinsic(lambda word: (int(word) % 2**WORD).bit_count())
 def ones(_context: Any, word: Any) -> Any:
     """Count the bits that are set."""
     return types.int64(types.int64), lambda _c, builder, _s, args: builder.ctpop(args[0])
 
 
-@intrinsic
+@intrinsic(lambda word: int(word & -word).bit_length() - 1)
 def lowest(_context: Any, word: Any) -> Any:
     """Return the position of the lowest bit that is set, in a word that is not 0."""
     return types.int64(types.int64), lambda _c, builder, _s, args: builder.cttz(args[0], cgutils.true_bit)
 
 
-@intrinsic
+@intrinsic(lambda array, target, source: np.copyto(array[target, ...], array[source, ...]))
 def copy_entry(_context: Any, array: Any, target: Any, source: Any) -> Any:
     """Do `array[target] = array[source]` on a contiguous array. Numba's own version would allocate."""
 

@@ -6,9 +6,11 @@ from qir._ir.synthesis import Network, Synthesiser, SynthesisJob
 
 
 def _synthesise(job: SynthesisJob) -> Network:
+    from qir._algebra.clifford_phase import compiling_phase
     from qir.plugins._synthesis.islands import synthesise
 
-    return synthesise(job)
+    with compiling_phase():
+        return synthesise(job)
 
 
 SYNTHESISERS = [Synthesiser("auto", _synthesise, description="beam search over Clifford frames on the device's graph")]

@@ -43,7 +43,7 @@ def shortest_order(
     places there, unless the label is FIXED. The first attempt ranks tasks by their critical path. Each further round
     schedules backward from the last result and then forward again, which closes the gaps that it left.
     """
-    tasks = _grouped(*(np.asarray(column, np.int64) for column in (first, wire, label, duration)))
+    tasks = _grouped(*(np.ascontiguousarray(column, np.int64) for column in (first, wire, label, duration)))
     count = len(tasks.duration)
     if count == 0:
         return np.zeros(0, np.int64), 0

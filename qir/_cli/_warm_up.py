@@ -11,11 +11,12 @@ from qir._ir.errors import QirError
 _ALL_PAIRS = "qubit q[4]\n" + "\n".join(f"rzz(0.3) q[{a}], q[{b}]" for a, b in combinations(range(4), 2))
 _RING = "qubit q[20]; for i in 0..20 { rzz(0.3) q[i], q[(i + 1) % 20] }"
 _ROTATIONS = "qubit q[4]; h q[0]; rxzzy(0.3) q[0], q[1], q[2], q[3]; rzzx(0.2) q[0], q[1], q[3]"
-# Between them, these small jobs run every kernel: (circuit, strategy).
-_JOBS = (
+# Between them, these small jobs run every kernel: (circuit, strategy, perhaps a basis).
+_JOBS: tuple[tuple[str, ...], ...] = (
     *((_ALL_PAIRS, name) for name in ("auto", "beam", "greedy", "long-path", "subgraph", "exact")),
     (_RING, "auto"),
     (_ROTATIONS, "auto"),
+    (_ALL_PAIRS, "auto", "cz,rz,sx,x"),
 )
 
 
@@ -36,8 +37,13 @@ def compile_kernels() -> None:
         raise QirError(
             "compiled kernels cannot be kept", hint="unset QIR_NO_CACHE, or set NUMBA_CACHE_DIR to a writable folder"
         )
-    for text, strategy in _JOBS:
-        circuit = qir.loads(text)
-        qir.compile(circuit, f"line:{circuit.num_qubits}", strategy=strategy, effort="fast")
-    qir.compile(qir.loads(_ALL_PAIRS), "line:4", basis="cz,rz,sx,x", effort="fast", verify=True)
+    for job in _JOBS:
+        schedule_of(*job)
     note("qir: all kernels are ready")
+
+
+def schedule_of(text: str, strategy: str, basis: str | None = None) -> qir.Schedule:
+    circuit = qir.loads(text)
+    return qir.compile(
+        circuit, f"line:{circuit.num_qubits}", strategy=strategy, basis=basis, effort="fast", verify=True
+    )

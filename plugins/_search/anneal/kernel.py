@@ -114,7 +114,7 @@ def _accept(gates: Gates, lines: Lines, books: Books, a: int, b: int, first: int
             continue
         change = account[g, NEW_PAID] - account[g, PAID]
         dearer += change
-        lost = (account[g, NEW_SERVICE] > SQUEEZED) - (account[g, SERVICE] > SQUEEZED)
+        lost = int(account[g, NEW_SERVICE] > SQUEEZED) - int(account[g, SERVICE] > SQUEEZED)
         unserved += lost
         books.urge[token] += lost * account[g, PULL]
         books.urge[gates.partner[i]] += lost * account[g, PULL]
