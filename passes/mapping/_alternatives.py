@@ -11,6 +11,10 @@ from qir._ir.synthesis import Synthesiser
 from qir.passes.logical._program import Program, Stretch
 from qir.passes.mapping._best_of import Outlook, Prospect
 from qir.passes.mapping._two_steps import Routing
+from qir.passes.timing._counting import after_merging
+
+# A new order may bring a few blocks together on one pair, which leaves about this share of their CX at the least.
+_LEFT_BY_REORDERING = 0.95
 
 
 @attrs.frozen
@@ -21,6 +25,8 @@ class RouteOnDevice:
     routing: Routing
 
     def prospect(self, program: Program, request: Request) -> Prospect:
+        if request.cx_to_beat is not None and self._needs_more(request.cx_to_beat / _LEFT_BY_REORDERING, program):
+            return Prospect(Outlook.LOSES, f"even with no SWAP, the gates take more than {request.cx_to_beat} CX")
         return Prospect(Outlook.MAY_WIN, f"the strategy {self.routing.strategy.name} takes the gates as they are")
 
     def results(self, program: Program, request: Request) -> dict[str, PhysicalCircuit]:
@@ -30,6 +36,13 @@ class RouteOnDevice:
         from qir.passes.mapping.paths._choice import in_both_forms
 
         return in_both_forms(routed, program._routable, request)
+
+    def _needs_more(self, cx: float, program: Program) -> bool:
+        """The count as written is quick, and no less than that of the blocks, each with a SWAP if that helps it."""
+        if after_merging(program._routable.operations)[0] <= cx:
+            return False
+        blocks = self.routing.commutation.run(program._routable).blocks
+        return sum([block.cx + min(block.swap_cx, 0) for block in blocks if block.needs_edge]) > cx
 
 
 @attrs.frozen
@@ -46,8 +59,12 @@ class Synthesise:
     routing: Routing
 
     def prospect(self, program: Program, request: Request) -> Prospect:
+        from qir.passes.mapping._prospects import has_too_many_rotations
+
         if one_qubit_sites(request.device) and not self.takes_all:
             return Prospect(Outlook.LOSES, "it needs one-qubit gates on every qubit, which the device lacks")
+        if not self.takes_all and has_too_many_rotations(program):
+            return Prospect(Outlook.LOSES, "it has more entangling rotations than half the CX that are written")
         nothing = Prospect(Outlook.LOSES, "there are no gates")
         return max(self._prospects(program, request), key=lambda found: found.outlook.value, default=nothing)
 

@@ -17,6 +17,7 @@ from qir._ir.physical import PhysicalCircuit
 from qir._ir.routed import Request
 from qir.passes.logical._program import Program
 from qir.passes.timing._counting import Cost, best
+from qir.passes.timing._usage import error_rates
 
 
 class Outlook(Enum):
@@ -71,7 +72,7 @@ class BestOf:
             if winner:
                 trials.insert(0, _Trial(alternative.name, f"{winner} is expected to do better"))
                 continue
-            outlook, reason = alternative.prospect(program, request)
+            outlook, reason = alternative.prospect(program, self._with_cx_to_beat(request, trials))
             is_tried = outlook is not Outlook.LOSES
             trials.insert(
                 0, self._run(alternative, reason, program, request) if is_tried else _Trial(alternative.name, reason)
@@ -84,6 +85,14 @@ class BestOf:
         attempts = tuple([_attempt(trial, chosen, len(costs) > 1) for trial in trials])
         promises = {name: getattr(program._lowered, name) for name in ("observables", "error_bound")}
         return attrs.evolve(chosen.circuit, keep=request.experiment.keep, attempts=attempts, **promises)
+
+    def _with_cx_to_beat(self, request: Request, trials: Sequence[_Trial]) -> Request:
+        """There is such a number only where the CX of the gates as they stand decide."""
+        counts_cx = request.objective in ("cx", "swaps") and not error_rates(self.latency, request.objective)
+        if not counts_cx or request.translation or request.experiment.starts_in_zero:
+            return request
+        counts = [cost.cx_figures[0] for trial in trials for cost in trial.costs.values()]
+        return attrs.evolve(request, cx_to_beat=min(counts)) if counts else request
 
     def _run(self, alternative: Alternative, reason: str, program: Program, request: Request) -> _Trial:
         began = time.perf_counter()

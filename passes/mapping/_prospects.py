@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import filterfalse
 from statistics import fmean
 
 from qir._algebra.frame import Frame
-from qir._algebra.rotations import support
+from qir._algebra.rotations import RotationForm, support
 from qir._ir.circuit import Operation
 from qir._ir.routed import Request
 from qir._ir.walks import distances_from, neighbour_lists
 from qir.passes.logical._lower import has_wide_term, is_whole_rotation
-from qir.passes.logical._program import Stretch
+from qir.passes.logical._program import Program, Stretch, is_fence
 from qir.passes.mapping._best_of import Outlook, Prospect
 
 # A ladder takes 2(w - 1) CX for a rotation on w qubits, a Toffoli 1.5 for each wide one, and a ZZ rotation 2.
@@ -26,6 +27,7 @@ _WIDEST_TRIAL = {"fast": 0, "default": 20, "high": 32}
 # Below this, blocks on pairs hold several rotations each, which the routers get for three CX and synthesis cannot.
 _FEWEST_CX_FOR_EACH_ROTATION = 0.6
 _LONGEST_TRIAL = 20_000
+_PARTS, _PARTS_READ = 16, 5  # A first look takes in at most so many parts of a circuit.
 # However scrambled its frame, a Clifford on n qubits takes about so many times n² CX, a state so many, and each
 # rotation so many times n.
 _CX_OF_A_CLIFFORD, _CX_OF_A_STATE, _CX_OF_A_ROTATION = 0.85, 0.22, 1.0
@@ -35,9 +37,44 @@ _CX_OF_A_STEP = 1.9
 _DOUBT = 1.5
 
 
+def has_too_many_rotations(program: Program) -> bool:
+    """Tell from the start of a long circuit that `of_synthesis` will say that it loses, as for most with many angles.
+
+    The rotations, their weights and those that are `inside` only grow with the rest, which then need not be read.
+    """
+    operations = program.operations
+    angles_read = sum([len(op.params) for op in operations]) * _PARTS_READ / _PARTS
+    if angles_read < _LONGEST_TRIAL or angles_read < (written := _written(filterfalse(is_fence, operations))) / 2:
+        return False
+    if sum(map(is_fence, operations)) > len(program._closing) or any(
+        op.term or is_whole_rotation(op) for op in operations
+    ):
+        return False
+    form, step = RotationForm(program.num_qubits), len(operations) // _PARTS + 1
+    for start in range(0, _PARTS_READ * step, step):
+        for op in filterfalse(is_fence, operations[start : start + step]):
+            form.add(op, start)
+        if len(form.rotations) > _LONGEST_TRIAL and _outweigh(form, written):
+            return True
+    return False
+
+
+def _outweigh(form: RotationForm, written: int) -> bool:
+    width, counts = form.frame.width, Counter([rotation.bits for rotation in form.rotations]).most_common()
+    extra = [(support(bits, width).bit_count() - 1, count) for bits, count in counts]
+    entangling = [count for weight, count in extra if weight]
+    is_unshared = written >= _SHARE_OF_LADDERS * 2 * sum([weight * count for weight, count in extra])
+    # The commonest may turn out to be those on one qubit at the end.
+    return sum(entangling[3 * width :]) > written / 2 and not is_unshared
+
+
+def _written(gates: Iterable[Operation]) -> int:
+    return sum([2 * len(op.qubits) - 2 if op.gate.is_rotation else len(op.qubits) - 1 for op in gates])
+
+
 def of_synthesis(part: Stretch, source: Sequence[Operation], request: Request, takes_all: bool) -> Prospect:
     operations = [source[index] for index in part.indices]
-    written = sum(2 * len(op.qubits) - 2 if op.gate.is_rotation else len(op.qubits) - 1 for op in operations)
+    written = _written(operations)
     if part._form is None or not written:
         return Prospect(Outlook.LOSES, "no gate acts on several qubits")
     if takes_all:

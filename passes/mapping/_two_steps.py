@@ -35,7 +35,7 @@ class Routing:
             BuildLdpg(),
             Prioritise(self.latency),
             BreakTies(self.strategy, self.options, self.latency),
-            RouteCandidates(self.strategy, self.latency),
+            RouteCandidates(self.strategy, self.latency, has_bounds=not self.commutation.basis),
         ]
 
     def run(self, lowered: Lowered, request: Request) -> PhysicalCircuit:
