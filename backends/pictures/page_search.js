@@ -6,7 +6,7 @@ class Search {
     const { operations, terms } = this.schedule, text = plain(query);
     if (!text) return { gates: [], dropped: [] };
     const factors = asFactors(text), line = Number(/^(?:line ?|:)?(\d+)$/.exec(text)?.[1]);
-    const says = (one) => [one.text, one.sourceText].some((said) => hasWords(plain(said), text));
+    const says = (one) => hasInOrder(plain(one.text), text.split(" ")) || endOf(plain(one.sourceText), text) >= 0;
     const isOnLine = (one) => one.line === line;
     // A whole term is found alone, and not within the longer terms that hold its factors.
     const isWhole = factors && terms.some((term) => term.factors === factors);
@@ -21,14 +21,20 @@ function plain(text) {
   return text.toLowerCase().replace(/,/g, " ").replace(/\s+/g, " ").trim();
 }
 
-// "x" is a gate of its own, and no part of "cx".
-function hasWords(text, words) {
+// "rzz q[4]" finds that gate whatever its angle, and whichever operand q[4] is.
+function hasInOrder(text, words) {
+  let from = 0;
+  return words.every((word) => (from = endOf(text, word, from)) >= 0);
+}
+
+// Returns where the words end in the text, or -1. "x" is a gate of its own, and no part of "cx".
+function endOf(text, words, from = 0) {
   const isSplit = (at) => /\w/.test(text[at - 1] ?? "") && /\w/.test(text[at] ?? "");
   const isInNumber = (at) => /\d\.\d*$/.test(text.slice(0, at));
-  for (let at = text.indexOf(words); at >= 0; at = text.indexOf(words, at + 1)) {
-    if (!isSplit(at) && (!isSplit(at + words.length) || isInNumber(at + words.length))) return true;
+  for (let at = text.indexOf(words, from); at >= 0; at = text.indexOf(words, at + 1)) {
+    if (!isSplit(at) && (!isSplit(at + words.length) || isInNumber(at + words.length))) return at + words.length;
   }
-  return false;
+  return -1;
 }
 
 // Reads "[z1 x0]" or "X0Z1" as "X0 Z1".

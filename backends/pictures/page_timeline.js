@@ -21,7 +21,7 @@ class Timeline extends View {
     pen.textBaseline = "middle";
     this.drawRuler(pen);
     pen.save();
-    this.clip(pen, 0);
+    this.clip(pen, this.firstRow > 0 ? 0 : 7);  // The top row's captions reach above it.
     if (visible.length > Timeline.MOST_DETAILED) {
       this.drawOverview(pen, visible);
     } else {

@@ -36,6 +36,13 @@ def test_a_search_finds_a_term_a_gate_a_line_and_what_was_dropped(show):
     assert press(page, "f") and page.inner_text("#followed") == ""
 
 
+def test_a_search_needs_neither_a_gates_angle_nor_all_of_its_qubits(show):
+    page = show(compiled("qubit q[3]\nrzz(0.1) q[0], q[1]\nrzz(0.2) q[1], q[2]\nrx(0.3) q[1]", "line:3"))
+    assert find(page, "rzz q[1]") == "Gate 1 of 2."
+    assert find(page, "rzz q[2]") == "Gate 1 of 1."
+    assert find(page, "rx q[0]") == "Nothing found."
+
+
 def test_a_gate_that_runs_ahead_of_a_written_swap_leaves_each_qubit_in_one_place(show):
     page = show(compiled(LATE_SWAP, "line:3", initial_layout=[1, 0, 2]))
     point_at(page, 0.5, 0)
