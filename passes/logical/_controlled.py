@@ -14,17 +14,21 @@ from qir._algebra.controlled import (
     BACK_TO_ZERO,
     BORROWED_CHAIN,
     CLEAN_CHAIN,
+    CLEAN_FLAG,
     CLEAN_TREE,
     CONSTRUCTIONS,
     FEWEST_CONTROLS,
     FLIPS,
+    MOST_CONTROLS_BY_PARITIES,
     NO_ANCILLA,
     ONE_BORROWED,
     ONTO_ZERO,
+    PARITIES,
 )
-from qir._algebra.linear import linear_sum
+from qir._algebra.linear import linear_sum, quarter_turns
 from qir._ir.blocks import Lowered
 from qir._ir.circuit import RESET, Gate, Operation, Register
+from qir._ir.library import STANDARD
 from qir._ir.physical import LOWERING, RELEASE, SPARES_IN_ZERO, PhysicalCircuit, Rule, Step, changed
 from qir._ir.routed import Request
 from qir._ir.walks import components, neighbour_lists
@@ -34,18 +38,23 @@ from qir.passes.logical._zeros import zeros_along
 from qir.passes.mapping._territory import territory
 
 SPARE = "spare qubits"  # No register of a program can have this name.
+_ON_BITS = ("x", "y", "cx", "cy", "swap")
 
 
 @attrs.frozen
 class ExpandControlled:
-    """Spare qubits of the device that serve as ancillas become logical qubits, until `ReleaseSpares`."""
+    """Spare qubits of the device that serve as ancillas become logical qubits, until `ReleaseSpares`.
+
+    If the `basis` cannot make every gate, a rule that keeps within it goes before a cheaper one.
+    """
 
     name: ClassVar[str] = "controlled"
+    basis: tuple[str, ...] = ()
 
     def run(self, lowered: Lowered, request: Request) -> Lowered:
         has_targets = any(op.gate.target for op in lowered.operations)
         may_gain = request.experiment.starts_in_zero and any(op.gate is CCX for op in lowered.operations)
-        rules = tuple(_Ancillas(lowered, request).rules()) if has_targets or may_gain else ()
+        rules = tuple(_Ancillas(lowered, request, self.basis).rules()) if has_targets or may_gain else ()
         if not (has_targets or rules):
             return lowered
         width = len(lowered.final_wires)
@@ -97,7 +106,10 @@ class ReleaseSpares:
 class _Ancillas:
     """An ancilla stays with the control that it first served, so that the router can keep the two together."""
 
-    def __init__(self, lowered: Lowered, request: Request) -> None:
+    def __init__(self, lowered: Lowered, request: Request, basis: Sequence[str]) -> None:
+        gates = [STANDARD[name] for name in basis if name in STANDARD]
+        self._lacks_angles = bool(gates) and not any(gate.params for gate in gates)
+        self._lacks_hadamard = bool(gates) and all(gate.name in _ON_BITS or _is_diagonal(gate) for gate in gates)
         self._operations, self._width, self._request = lowered.operations, len(lowered.final_wires), request
         land = territory(lowered, request)
         neighbours = neighbour_lists(land.sites, land.edges)
@@ -125,17 +137,31 @@ class _Ancillas:
                 resting.update(op.qubits)
             if op.gate is CCX and (op.qubits[-1] in zeros or op.qubits[-1] in zeros_after):
                 yield Rule(index, ONTO_ZERO if op.qubits[-1] in zeros else BACK_TO_ZERO, ())
-            elif op.gate.target and len(op.qubits) > FEWEST_CONTROLS:
+            elif op.gate.target and (len(op.qubits) > FEWEST_CONTROLS or self._wants_flag(op)):
                 idle = [q for q in self._reachable if q not in resting and q not in op.qubits]
-                yield Rule(index, *self._choice(op, sorted(idle, key=self._work.__getitem__), zeros))
+                name, ancillas = self._choice(op, sorted(idle, key=self._work.__getitem__), zeros)
+                if name == CLEAN_FLAG or len(op.qubits) > FEWEST_CONTROLS:
+                    yield Rule(index, name, ancillas)
+
+    def _wants_flag(self, op: Operation) -> bool:
+        """The other rules use a quarter of the angle, which is a multiple of π/4 only for whole half turns."""
+        if not self._lacks_angles or op.gate.target in FLIPS:
+            return False
+        quarters = quarter_turns(op.params[0])
+        return quarters is None or quarters % 2 == 1
 
     def _choice(self, op: Operation, idle: Sequence[int], zeros: Collection[int]) -> tuple[str, tuple[int, ...]]:
         controls = op.qubits[:-1]
-        wanted = len(controls) - 2
+        needs_flag = self._wants_flag(op)
+        wanted = len(controls) - 2 + needs_flag
+        if self._lacks_hadamard and len(controls) <= MOST_CONTROLS_BY_PARITIES:
+            return PARITIES, ()
         if not set(op.qubits).issubset(self._reachable):
             return NO_ANCILLA, ()
         spares = self._spares(controls[1 : 1 + min(wanted, self._room)]) if self._request.spares_in_zero else ()
         if clean := (*spares, *(q for q in idle if q in zeros))[:wanted]:
+            if needs_flag and len(clean) >= CONSTRUCTIONS[CLEAN_FLAG].fewest_ancillas(len(controls)):
+                return CLEAN_FLAG, clean
             return CLEAN_TREE if self._request.objective == "depth" and len(clean) == wanted else CLEAN_CHAIN, clean
         at_hand = self._room + len(idle)
         if not at_hand or op.gate.target not in FLIPS:
@@ -144,7 +170,8 @@ class _Ancillas:
         name, count = BORROWED_CHAIN, min(max(wanted - self._has_crossings, 1), at_hand)
         if 2 * at_hand < wanted:
             name, count = ONE_BORROWED, 1
-        if _cx_of_a_flip(name, len(controls), count) >= _cx_of_a_flip(NO_ANCILLA, len(controls), 0):
+        saves_cx = _cx_of_a_flip(name, len(controls), count) < _cx_of_a_flip(NO_ANCILLA, len(controls), 0)
+        if not (saves_cx or self._lacks_angles):
             return NO_ANCILLA, ()
         spares = self._spares(controls[1 : 1 + min(count, self._room)])
         return name, (*spares, *idle[: count - len(spares)])
@@ -161,6 +188,10 @@ class _Ancillas:
             self._serves.setdefault(control, ancilla)
             chosen.append(ancilla)
         return tuple(chosen)
+
+
+def _is_diagonal(gate: Gate) -> bool:
+    return all("z" in axes for axes in gate.axes)
 
 
 @cache

@@ -73,17 +73,21 @@ def controlled_rz(angle: Angle, controls: int) -> Iterator[Operation]:
     """Yield `rz` on the last qubit under all the others, with no spare qubit."""
     target = controls
     if controls <= _MOST_CONTROLS_BY_PARITY:
-        # A Gray code visits each parity of the controls, and turns the target one way or the other there.
-        turns = angle * 0.5**controls, angle * -(0.5**controls)
-        for step in range(1, 2**controls + 1):
-            yield on("rz", target, at=turns[(step - 1) % 2])
-            yield on("cx", min((step & -step).bit_length(), controls) - 1, target)
+        yield from rz_by_parities(angle, controls)
         return
     # The four quarter turns add up if both halves of the controls flip the target, and otherwise cancel.
     low, high = range(controls // 2), range(controls // 2, controls)
     flip_by_low, flip_by_high = _toffoli_ladder(low, high, target), _toffoli_ladder(high, low, target)
     half_turn = [*flip_by_low, on("rz", target, at=angle * -0.25), *flip_by_high, on("rz", target, at=angle * 0.25)]
     yield from half_turn * 2
+
+
+def rz_by_parities(angle: Angle, controls: int) -> Iterator[Operation]:
+    """A Gray code visits each parity of the controls, and turns the last qubit one way or the other there."""
+    turns = angle * 0.5**controls, angle * -(0.5**controls)
+    for step in range(1, 2**controls + 1):
+        yield on("rz", controls, at=turns[(step - 1) % 2])
+        yield on("cx", min((step & -step).bit_length(), controls) - 1, controls)
 
 
 def _toffoli_ladder(controls: range, borrowed: range, target: int) -> list[Operation]:

@@ -4,7 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 
-from qir._algebra.controlled import BACK_TO_ZERO, CONSTRUCTIONS, FEWEST_CONTROLS, ONTO_ZERO
+from qir._algebra.controlled import (
+    BACK_TO_ZERO,
+    CLEAN_FLAG,
+    CONSTRUCTIONS,
+    FEWEST_CONTROLS,
+    MOST_CONTROLS_BY_PARITIES,
+    ONTO_ZERO,
+    PARITIES,
+)
 from qir._algebra.linear import linear_sum
 from qir._ir.angles import Symbolic
 from qir._ir.circuit import Circuit, Operation
@@ -65,7 +73,9 @@ def _checked(rule: Rule, operations: Sequence[Operation], most: int) -> Rule:
     known = CONSTRUCTIONS.get(rule.name)
     if op and op.gate is BY_NAME.ccx and rule.name in (ONTO_ZERO, BACK_TO_ZERO) and not rule.helpers:
         return rule
-    if not op or not known or op.gate.target not in known.targets or len(op.qubits) <= FEWEST_CONTROLS:
+    fewest = 2 if rule.name == CLEAN_FLAG else FEWEST_CONTROLS
+    most_controls = MOST_CONTROLS_BY_PARITIES if rule.name == PARITIES else most
+    if not op or not known or op.gate.target not in known.targets or not fewest < len(op.qubits) <= most_controls + 1:
         raise broken(UNPROVED, f"no rule {rule.name!r} is known for operation {rule.operation} of the source")
     free = {q for q in rule.helpers if 0 <= q < most and q not in op.qubits}
     if not known.fewest_ancillas(len(op.qubits) - 1) <= len(free) == len(rule.helpers):
