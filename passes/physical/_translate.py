@@ -38,9 +38,16 @@ class Translate:
     basis: Basis
     commute: bool = True
     latency: Mapping[str, int] = attrs.field(factory=dict)
+    # Results may be translated to be ranked, and the winner need not be again. The keys are ids within each circuit.
+    _done: dict[tuple[int, int], tuple[PhysicalCircuit, tuple[Operation, ...], Angle]] = attrs.field(
+        factory=dict, init=False, eq=False, repr=False
+    )
 
     def run(self, circuit: PhysicalCircuit, request: Request) -> PhysicalCircuit:
-        operations, phase = translated(circuit.operations, circuit.global_phase, self.basis, self.commute)
+        key = id(circuit.operations), id(circuit.global_phase)
+        if key not in self._done:
+            self._done[key] = circuit, *translated(circuit.operations, circuit.global_phase, self.basis, self.commute)
+        _, operations, phase = self._done[key]
         step = Step(self.name, TRANSLATION, options=self._choices(request) if circuit.parameters else ())
         return changed(circuit, step, operations=operations, global_phase=phase, basis=self.basis.entries)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from qir._ir.library import STANDARD, is_added_swap
 from qir._ir.routed import Placed
 
 _CX = STANDARD["cx"]
+_new = tuple.__new__  # A named tuple's own constructor takes twice as long.
 
 
 class Merged(NamedTuple):
@@ -26,35 +28,35 @@ def merge(placed: Sequence[Placed]) -> list[Merged]:
     """Gather each unbroken stretch of gates on one pair. Everything else stands alone."""
     stretches: list[list[Placed]] = []
     open_on: dict[int, list[Placed] | None] = {}
-    since: dict[int, list[int]] = {}
+    since = defaultdict[int, list[list[Placed]]](list)
     for entry in placed:
-        sites = entry.sites
+        sites, alone = entry.sites, [entry]
         is_gate = entry.operations[0].gate.is_unitary
         if is_gate and len(sites) == 1:
-            since.setdefault(sites[0], []).append(len(stretches))
-            stretches.append([entry])
+            since[sites[0]].append(alone)
+            stretches.append(alone)
             continue
         stretch = open_on.get(sites[0]) if sites else None
         if is_gate and stretch and stretch is open_on.get(sites[1]):
             for site in sites:
-                for i in since.pop(site, ()):
-                    stretch.append(stretches[i].pop())
+                stretch += map(list.pop, since.pop(site, ()))
             stretch.append(entry)
             continue
-        stretches.append([entry])
+        stretches.append(alone)
         for site in sites:
-            open_on[site] = stretches[-1] if is_gate else None
-            since.pop(site, None)
+            open_on[site] = alone if is_gate else None
+            since[site].clear()
     merged: list[Merged] = []
     lone_swaps: dict[tuple[int, ...], Merged] = {}
-    while stretches:
-        entries = stretches.pop()
-        if len(entries) == 1 and entries[0].block is None and is_added_swap(entries[0].operations[0]):
-            sites = entries[0].sites
+    for entries in filter(None, stretches):
+        sites, operations, block, _ = entries[0]
+        if len(sites) == 1:
+            merged.append(_new(Merged, (sites, entries, 0)))
+        elif len(entries) == 1 and block is None and is_added_swap(operations[0]):
             merged.append(lone_swaps.get(sites) or lone_swaps.setdefault(sites, Merged(sites, entries, MOST_CX)))
-        elif entries:
-            merged.append(Merged(entries[0].sites, entries, _cx(entries)))
-    return merged[::-1]
+        else:
+            merged.append(_new(Merged, (sites, entries, _cx(entries))))
+    return merged
 
 
 def merged_again(merged: list[Merged]) -> list[Merged]:
@@ -92,8 +94,6 @@ def swap_cx(stretch: Merged) -> int:
 
 def _cx(entries: list[Placed]) -> int:
     first = entries[0]
-    if len(first.sites) == 1:
-        return 0
     if not first.operations[0].gate.is_unitary:
         return total_cx(first.operations)
     if len(entries) == 1 and first.block and first.movable:

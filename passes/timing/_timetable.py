@@ -99,13 +99,15 @@ def _earliest(
     free = [0] * device.num_qubits
     bits = BitOrder[int]()
     starts = []
+    shared = dict[int, int]().setdefault  # Many operations start at each time, and one number serves them all.
     is_free = not (conflicts or grid or not_before)
     for op, duration, start in zip(operations, durations, not_before or repeat(0), strict=False):
         qubits = op.qubits
         if is_free and len(qubits) == 1 and op.gate.is_unitary:  # Most of a native circuit, and it needs no more.
             q = qubits[0]
             starts.append(free[q])
-            free[q] += duration
+            end = free[q] + duration
+            free[q] = shared(end, end)
             continue
         for q in qubits:
             if free[q] > start:
@@ -120,6 +122,7 @@ def _earliest(
                 start = grid.first_start(op, gap, free) if grid else gap
             conflicts.book(op, start, duration)
         end = start + duration
+        end = shared(end, end)
         for q in qubits:
             free[q] = end
         if classical:

@@ -10,6 +10,7 @@ from qir._algebra.local_cliffords import RZ, THEN
 from qir._ir.angles import Angle
 from qir._ir.circuit import Operation
 from qir.passes.physical.native.blocks import MOST_STEPS, Native, translated, with_own_angles
+from qir.passes.physical.native.entanglers import PairGates
 from qir.passes.physical.native.native_gates import NativeGates
 from qir.passes.physical.native.recipes import CLIFFORD_GATES, Recipe, recipe_of, standard_recipe, value
 from qir.passes.physical.native.roots import IN_CZ, in_roots
@@ -40,7 +41,7 @@ class Gathering:
         self._gates, self._phases = gates, phases
         self._latest: dict[int, Block | None] = {}
         self._blocks: dict[Block, None] = {}
-        self._alone: dict[tuple[str, tuple[int, ...]], Native] = {}  # For a block of one gate with no angle.
+        self._alone: dict[tuple[str, PairGates], Native] = {}  # For a block of one gate with no angle.
         self.runs: defaultdict[int, Run] = defaultdict(Run)
 
     def take(self, operations: Iterable[Operation]) -> None:
@@ -112,7 +113,8 @@ class Gathering:
             block, other = latest.get(a), latest.get(b)
         if block is None or block is not other or not block.piece or (block.native and _is_long(block)):
             block = Block(op, (runs.pop(a, None) or Run(), runs.pop(b, None) or Run()), (block, other))
-            block.native = self._alone.get((op.gate.name, op.qubits)) if op.gate.is_standard else None
+            if op.gate.is_standard and not op.params:
+                block.native = self._alone.get((op.gate.name, self._gates.pairs[op.qubits]))
             self._blocks[block] = None
             latest[a] = latest[b] = block
             return block
@@ -161,17 +163,15 @@ class Gathering:
             self.runs[q], self._latest[q] = run, below
 
     def _remember(self, op: Operation, native: Native) -> None:
-        """A turn names the gate that it comes from, so only pieces with none serve again. They are copied, since
-        the block may yet grow.
-        """
+        """A turn names its own source, so only pieces with none serve again. They are copied, as the block may grow."""
         if not any(piece.turns for piece in native.pieces):
             pieces = [Piece(tuple(piece.steps), ()) for piece in native.pieces]
-            self._alone[op.gate.name, op.qubits] = native._replace(pieces=pieces)
+            self._alone[op.gate.name, self._gates.pairs[op.qubits]] = native._replace(pieces=pieces)
 
     def _translated(self, piece: Piece, pair: tuple[int, ...], source: Operation) -> Native | None:
         gates = self._gates
         keeps = gates.small and gates.keeps_angles(angle for angle, _ in piece.turns)
-        edge, roots = gates.edge(pair), gates.roots(pair)
+        edge, roots = gates.pairs[pair]
         best = with_own_angles(piece, edge) if keeps else translated(piece, edge, source)
         if roots and (in_cz := with_own_angles(piece, IN_CZ) if keeps else translated(piece, IN_CZ, source)):
             other = in_roots(piece, in_cz, roots[0], source, by_matrix=not keeps)

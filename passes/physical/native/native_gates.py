@@ -32,8 +32,10 @@ class NativeGates:
         self.basis, self._inside = basis, inside
         self._looped = one_qubit_sites(basis.device)
         self.limits = tuple([limit for limits in basis.limits.values() for limit in limits])
-        self._pairs = Table[tuple[int, ...], PairGates](
-            lambda pair: pair_gates(basis.on(pair), basis.on(pair[::-1]), self.limits)
+        is_uniform = not (basis.device.directed or any(len(place) == 2 for place in basis.listed))
+        usual = pair_gates(frozenset(basis.names), frozenset(basis.names), self.limits) if is_uniform else None
+        self.pairs = Table[tuple[int, ...], PairGates](
+            lambda pair: usual or pair_gates(basis.on(pair), basis.on(pair[::-1]), self.limits)
         )
         lists = {frozenset(basis.names), *(names for place, names in basis.listed.items() if len(place) == 1)}
         self.alphabets = [alphabet(names, self.limits) for names in sorted(lists, key=sorted)]
@@ -47,10 +49,10 @@ class NativeGates:
         self.may_stay = frozenset(STANDARD if is_limited else others) - frozenset(() if is_limited else ENTANGLERS)
 
     def edge(self, pair: tuple[int, ...]) -> Edge:
-        return self._pairs[pair].edge
+        return self.pairs[pair].edge
 
     def roots(self, pair: tuple[int, ...]) -> Edge:
-        return self._pairs[pair].roots
+        return self.pairs[pair].roots
 
     def alphabet(self, qubit: int) -> Alphabet:
         is_barred = self._looped is not None and qubit not in self._looped

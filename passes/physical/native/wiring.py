@@ -127,6 +127,7 @@ class Wiring:
                 if first_port == ECHOED:
                     first.frame, first.angle = _THROUGH_ECHO[first.frame], first.angle and negated(first.angle)
         self._phases += [wire.frame * PHASE_STEP for wire in wires.values()]
+        del self._wires  # The table refers back to this object, and the cycle would keep all that is written alive.
 
     def _run_up_to(self, wire: Wire, run: Run, port: int, joint: Operation) -> None:
         """Write a run, but for what may pass this port."""
