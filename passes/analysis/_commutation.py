@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 
@@ -17,6 +17,7 @@ from qir.passes.analysis._bit_wires import BitWires
 from qir.passes.analysis._fusion import Run, runs
 
 _UnfrozenBlock = unfrozen(Block)
+_Figures = tuple[bool, int, int, bool]  # A block's `needs_edge`, `cx`, `swap_cx` and `symmetric`.
 _NO_PAIR = False, 0, MOST_CX, False
 
 
@@ -39,7 +40,8 @@ class FindCommutation:
         bit_wires = BitWires(operations, width, lowered.circuit.num_bits)
         groups_now = _Groups(bit_wires.end)
         join, run_of = groups_now.join, [0] * len(operations)
-        found: list[tuple[Run, tuple[int, ...], tuple[int, ...]]] = []
+        blocks: list[Any] = []
+        on_pairs: list[tuple[int, Run, tuple[int, ...], tuple[int, ...]]] = []  # These may yet gather more.
         by_groups: dict[tuple[int, ...], Run] = {}
         for serial, run in enumerate(runs(operations, width)):
             if not self.commute:
@@ -51,22 +53,26 @@ class FindCommutation:
                 masks = bit_wires.of(first)
                 wires, axes = (*wires, *masks), (*axes, *masks.values())
             groups = (join(wires[0], axes[0]),) if len(wires) == 1 else tuple(map(join, wires, axes))
-            if len(run.qubits) == 2 and self.gather:
-                earlier = by_groups.setdefault(groups if groups[0] < groups[1] else groups[::-1], run)
-                if earlier is not run:
-                    earlier.operations.extend(run.operations)
-                    continue
-            found.append((run, wires, groups))
+            if len(run.qubits) != 2:
+                blocks.append(_block(len(blocks), run, wires, groups, _NO_PAIR))
+                continue
+            earlier = by_groups.setdefault(groups if groups[0] < groups[1] else groups[::-1], run)
+            if earlier is not run and self.gather:
+                earlier.operations.extend(run.operations)
+            else:
+                on_pairs.append((len(blocks), run, wires, groups))
+                blocks.append(None)
         prices = _Prices(operations, self.basis)
-        blocks = [_block(index, run, wires, groups, prices) for index, (run, wires, groups) in enumerate(found)]
+        for index, run, wires, groups in on_pairs:
+            blocks[index] = _block(index, run, wires, groups, prices.of(run))
         return Commutation(tuple(blocks), groups_now.count, run_of)
 
 
-def _block(index: int, run: Run, wires: tuple[int, ...], groups: tuple[int, ...], prices: _Prices) -> Block:
+def _block(index: int, run: Run, wires: tuple[int, ...], groups: tuple[int, ...], figures: _Figures) -> Block:
     block = _UnfrozenBlock()
     block.index, block.qubits, block.operations = index, run.qubits, tuple(run.operations)
     block.wires, block.groups = wires, groups
-    block.needs_edge, block.cx, block.swap_cx, block.symmetric = prices.of(run) if len(run.qubits) == 2 else _NO_PAIR
+    block.needs_edge, block.cx, block.swap_cx, block.symmetric = figures
     block.__class__ = Block
     return block
 
@@ -93,8 +99,7 @@ class _Prices:
         self._operations, self._basis = operations, basis
         self._of_fixed_gates: dict[str, tuple[int, int]] = {}  # Most runs are a lone CX or CZ.
 
-    def of(self, run: Run) -> tuple[bool, int, int, bool]:
-        """Return `needs_edge`, `cx`, `swap_cx` and `symmetric` for a run on a pair."""
+    def of(self, run: Run) -> _Figures:
         first, is_symmetric = self._operations[run.operations[0]], run.axes[0] & run.axes[1] != 0
         is_fixed = len(run.operations) == 1 and first.gate.is_standard and not first.params
         if is_fixed and (known := self._of_fixed_gates.get(first.gate.name)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 
 import attrs
@@ -48,10 +48,9 @@ class _Core:
     fusible: bool
 
 
-def runs(operations: Sequence[Operation], width: int) -> list[Run]:
-    """Return the runs in an order that can be run."""
+def runs(operations: Sequence[Operation], width: int) -> Iterator[Run]:
+    """Yield the runs in an order that can be run."""
     cores, last_gaps = _cores(operations, width)
-    result: list[Run] = []
     cores.reverse()
     while cores:  # Each is let go once it is done.
         core = cores.pop()
@@ -62,11 +61,10 @@ def runs(operations: Sequence[Operation], width: int) -> list[Run]:
             found = [Run(core.qubits, core.operations, (0 if term is None else -1 - term[0],) * len(core.qubits))]
         for gap in core.before:
             if gap:
-                result += _one_qubit_runs(operations, gap)
-        result += found
+                yield from _one_qubit_runs(operations, gap)
+        yield from found
     for gap in filter(None, last_gaps):
-        result += _one_qubit_runs(operations, gap)
-    return result
+        yield from _one_qubit_runs(operations, gap)
 
 
 def _cores(operations: Sequence[Operation], width: int) -> tuple[list[_Core], list[list[int]]]:
