@@ -74,7 +74,7 @@ def passes_for(recipe: Recipe, request: Request, stop_after: str | None = None) 
         *(_after_mapping(recipe) if request.rewrite else ()),
         *([ReachReadout()] if limits_readout(request.device) else ()),
         *on_device,
-        *([_translation(recipe, recipe.basis)] if recipe.basis else _within_limits(recipe, request)),
+        *([_translation(recipe, request)] if recipe.basis else _within_limits(recipe, request)),
         *timing_passes(recipe.latency, request),
     ]
 
@@ -88,7 +88,7 @@ def with_true_costs(request: Request, recipe: Recipe) -> Request:
     is_timed = request.objective == "fidelity" or (request.objective == "depth" and recipe.latency.is_given)
     if counts_as_cx(frozenset(recipe.basis.names)) and not is_timed and makes_every_circuit(recipe.basis):
         return request
-    return attrs.evolve(request, translation=_translation(recipe, recipe.basis))
+    return attrs.evolve(request, translation=_translation(recipe, request))
 
 
 def _lowering(recipe: Recipe, request: Request) -> tuple[str, ...]:
@@ -171,10 +171,12 @@ def _after_mapping(recipe: Recipe) -> list[Pass]:
     return [ReleaseSpares(), Polish(recipe.built_in, recipe.latency)]
 
 
-def _translation(recipe: Recipe, basis: Basis) -> Any:
+def _translation(recipe: Recipe, request: Request) -> Any:
+    """The pass that ranked the results, if one did, has translated the winner already."""
     from qir.passes.physical._translate import Translate
 
-    return Translate(basis, recipe.commute, recipe.latency.table)
+    assert recipe.basis
+    return request.translation or Translate(recipe.basis, recipe.commute, recipe.latency.table)
 
 
 def _within_limits(recipe: Recipe, request: Request) -> list[Pass]:
