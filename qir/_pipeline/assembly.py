@@ -113,7 +113,7 @@ def _shortening(recipe: Recipe, request: Request) -> list[Pass]:
         *([UseEnd("end"), FollowPins("pins", after="end")] if reads_less else ()),
         *([UseStart("start", may_synthesise)] if experiment.starts_in_zero else ()),
         *([UseEnd("end again", after="start"), FollowPins("pins again", after="end again")] if reads_less else ()),
-        ExpandControlled(),
+        ExpandControlled(recipe.basis.names if recipe.basis else ()),
         *([UseStart("start again", may_synthesise, after="controlled")] if experiment.starts_in_zero else ()),
         simplify,
         BuildProgram(),
