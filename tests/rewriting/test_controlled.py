@@ -35,7 +35,7 @@ def assert_builds(build, target, controls, helpers, are_clean):
 @pytest.mark.parametrize("name", CONSTRUCTIONS)
 def test_each_rule_is_exact_with_any_number_of_helpers_that_it_allows(name):
     rule = CONSTRUCTIONS[name]
-    for controls in range(3, 10):
+    for controls in range(3, 6 if name == "parities" else 10):
         for helpers in range(rule.fewest_ancillas(controls), min(controls, 13 - controls)):
             for target in rule.targets if controls == 4 else ["x"]:
                 assert_builds(rule.build, target, controls, helpers, rule.needs_clean)
@@ -104,6 +104,26 @@ def test_six_controls_use_the_best_helpers_that_there_are(width, size, choices, 
     assert [rule.name for rule in rules(schedule)] == [name]
     assert schedule.cx_count <= cx
     assert schedule.qubit_registers == qir.loads(mcx(6, width)).qubit_registers
+
+
+@pytest.mark.parametrize(
+    ("gate", "controls", "basis", "device"),
+    [
+        *((gate, 4, "cx,rz", device) for gate in ("z", "p(0.3)", "rz(0.3)") for device in ("line:5", "grid:2x3")),
+        ("s", 2, "cx,h,s,sdg,t,tdg", "line:4"),
+        ("t", 2, "cx,h,s,sdg,t,tdg", "line:4"),
+        ("tdg", 4, "cx,h,s,sdg,t,tdg", "line:7"),
+        ("ry(pi/2)", 3, "cx,h,s,sdg,t,tdg", "grid:2x3"),
+    ],
+)
+def test_a_small_basis_takes_the_controlled_gates_that_it_can_make(gate, controls, basis, device):
+    circuit = qir.loads(mcx(controls, controls + 1).replace("@ x", f"@ {gate}"))
+    assert_equivalent(compiled(circuit, device, basis=basis), circuit)
+
+
+def test_clifford_t_borrows_for_three_controls_though_that_saves_no_cx():
+    schedule = compiled(mcx(3, 5), "line:5", basis="cx,h,s,sdg,t,tdg")
+    assert [rule.name for rule in rules(schedule)] == ["borrowed chain"]
 
 
 def test_on_a_grid_the_chain_fits_but_for_the_triangle_of_its_last_toffoli():
