@@ -27,5 +27,10 @@ def euler_angles(entries: Sequence[complex]) -> Euler:
     upper_left, upper_right, lower_left, lower_right = entries
     phase = cmath.phase(upper_left * lower_right - upper_right * lower_left) / 2
     unphased = cmath.exp(-1j * phase)
-    above, below = cmath.phase(upper_left * unphased), cmath.phase(lower_left * unphased)
-    return Euler(2 * math.atan2(abs(lower_left), abs(upper_left)), below - above, -below - above, phase)
+    return Euler(*angles_of_column(upper_left * unphased, lower_left * unphased), phase)
+
+
+def angles_of_column(upper: complex, lower: complex) -> tuple[float, float, float]:
+    """Return `theta`, `phi` and `lam` of the unitary with determinant 1 that has this first column."""
+    above, below = cmath.phase(upper), cmath.phase(lower)
+    return 2 * math.atan2(abs(lower), abs(upper)), below - above, -below - above

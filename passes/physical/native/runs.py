@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from qir._algebra.euler import euler_angles
+from qir._algebra.euler import Euler, angles_of_column
 from qir._algebra.linear import quarter_turns
 from qir._algebra.local_cliffords import IDENTITY, INVERSE, QUARTER, RZ, THEN, TO_Z, Z_SIGN, Y, Z
 from qir._ir.angles import Angle, Symbolic
 from qir._ir.circuit import Operation
 from qir.passes.physical.native.recipes import Recipe, value, without_noise
-from qir.passes.physical.native.steps import LOCAL, entries_of
-from qir.passes.physical.native.turns import NOISE, TINY, added, is_tiny, negated
+from qir.passes.physical.native.steps import LOCAL, first_column
+from qir.passes.physical.native.turns import NOISE, TINY, added, all_plainly_arbitrary, is_tiny, negated
 
 MOST_PULSES = 2
 _Y_TO_Z, _Z_TO_Y = TO_Z[Y], INVERSE[TO_Z[Y]]
@@ -77,34 +77,31 @@ class Run:
         self.source = later.source or self.source
 
 
-def pulse_count(first: int, turns: Sequence[Turn], tail: int) -> int:
-    """Count the pulses for the Clifford `first`, at least one turn, and the Clifford `tail`."""
+def pulse_count(turns: Sequence[Turn], tail: int) -> int:
     count = 0 if Z_SIGN[tail] else 1
     for turn in turns:
-        if not Z_SIGN[THEN[first][turn[0]]]:
+        if not Z_SIGN[turn[0]]:
             count += 1
-        first = IDENTITY
     return count
 
 
-def fused(first: int, turns: Sequence[Turn], tail: int, phases: list[Angle]) -> Run:
+def fused(turns: list[Turn], tail: int, phases: list[Angle]) -> Run:
     """Return a run that has too many pulses with each stretch between free angles in two at most."""
-    result, stretch = Run(), list[Turn]()
-    for turn in turns:
-        if first:
-            first, turn = IDENTITY, (THEN[first][turn[0]], turn[1], turn[2])
-        if isinstance(turn[1], Symbolic):
-            _add_stretch(result, stretch, turn[0], phases)
-            result.turn(turn[1], turn[2])
-            stretch = []
-        else:
-            stretch.append(turn)
-    (_add_by_matrix if len(stretch) == len(turns) else _add_stretch)(result, stretch, tail, phases)
+    result, start = Run(), 0
+    for position, (clifford, angle, source) in enumerate(turns):
+        if isinstance(angle, Symbolic):
+            _add_stretch(result, turns[start:position], clifford, phases)
+            result.turn(angle, source)
+            start = position + 1
+    if start:
+        _add_stretch(result, turns[start:], tail, phases)
+    else:
+        _add_by_matrix(result, turns, tail, phases)
     return result
 
 
 def _add_stretch(run: Run, turns: list[Turn], tail: int, phases: list[Angle]) -> None:
-    if turns and pulse_count(IDENTITY, turns, tail) > MOST_PULSES:
+    if pulse_count(turns, tail) > MOST_PULSES:
         _add_by_matrix(run, turns, tail, phases)
     else:
         stretch = Run(tail)
@@ -114,12 +111,15 @@ def _add_stretch(run: Run, turns: list[Turn], tail: int, phases: list[Angle]) ->
 
 def _add_by_matrix(run: Run, turns: list[Turn], tail: int, phases: list[Angle]) -> None:
     """Add turns by known angles and a Clifford as their Euler angles: rz, ry and rz."""
-    noise, source = NOISE, turns[0][2]
-    for turn in turns:
-        if is_tiny(turn[1]):
-            noise = 0.0
-    theta, phi, lam, phase = without_noise(euler_angles(entries_of(turns, tail)), noise)
+    upper, lower, phase = first_column(turns, tail)
+    theta, phi, lam = angles_of_column(upper, lower)
     phases.append(phase)
+    source = turns[0][2]
+    if not run.turns and all_plainly_arbitrary(theta, phi, lam):  # So none snaps, merges or is a Clifford.
+        run.turns, run.tail = [(run.tail, lam, source), (_Y_TO_Z, theta, source), (_Z_TO_Y, phi, source)], IDENTITY
+        return
+    noise = 0.0 if any(is_tiny(angle) for _, angle, _ in turns) else NOISE
+    theta, phi, lam, _ = without_noise(Euler(theta, phi, lam, phase), noise)
     run.turn(lam, source)
     run.tail = THEN[run.tail][_Y_TO_Z]
     run.turn(theta, source)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from qir._algebra.local_cliffords import IDENTITY, MATRICES, QUARTER, THEN, named, product
+from qir._algebra.local_cliffords import IDENTITY, MATRICES, PHASE_STEP, PHASES, QUARTER, THEN, named, product
 from qir._ir.angles import Angle
 from qir._ir.circuit import Gate, Operation
 from qir._ir.library import STANDARD
@@ -93,6 +93,10 @@ Edge = tuple[tuple[Entangler, int], ...]
 
 Entries = tuple[complex, ...]
 _ENTRIES: list[Entries] = list(map(tuple, MATRICES.reshape(-1, 4).tolist()))
+# Each Clifford's entries with determinant 1, and the steps of phase that it has beyond those.
+_PHASE_STEPS = [round(cmath.phase(a * d - b * c) / QUARTER) % 4 for a, b, c, d in _ENTRIES]
+_SPECIAL: list[Any] = [(*_ENTRIES[THEN[c][-steps % PHASES]], steps) for c, steps in enumerate(_PHASE_STEPS)]
+_PHASE_OF = [steps * PHASE_STEP for steps in range(PHASES)]
 _ONE = np.eye(4, dtype=complex)
 
 
@@ -138,16 +142,20 @@ def acted_on(state: Sequence[complex], steps: Iterable[PairStep]) -> list[comple
     return [p, q, r, s]
 
 
-def entries_of(turns: Iterable[tuple[int, Any, Operation]], tail: int) -> Entries:
-    """Return the matrix of Cliffords that are each followed by an rz, and one more Clifford."""
-    a, b, c, d = _ENTRIES[IDENTITY]
+def first_column(turns: Iterable[tuple[int, Any, Operation]], tail: int) -> tuple[complex, complex, float]:
+    """Multiply Cliffords that are each followed by an rz, and one more Clifford.
+
+    Return the first column of a matrix of determinant 1, which fixes the rest, and the phase that is left over.
+    """
+    upper, lower, steps = 1 + 0j, 0j, 0
     for clifford, angle, _ in turns:
         if clifford:
-            e, f, g, h = _ENTRIES[clifford]
-            a, b, c, d = e * a + f * c, e * b + f * d, g * a + h * c, g * b + h * d
+            a, b, c, d, more = _SPECIAL[clifford]
+            upper, lower, steps = a * upper + b * lower, c * upper + d * lower, steps + more
         half = cmath.exp(0.5j * angle)
-        a, b, c, d = a / half, b / half, c * half, d * half
-    return _followed((a, b, c, d), tail)
+        upper, lower = upper / half, lower * half
+    a, b, c, d, more = _SPECIAL[tail]
+    return a * upper + b * lower, c * upper + d * lower, _PHASE_OF[(steps + more) % PHASES]
 
 
 def matrix_of(steps: Iterable[PairStep], angles: Sequence[Any]) -> np.ndarray:

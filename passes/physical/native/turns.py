@@ -20,11 +20,17 @@ _LONGEST_SUM = 24
 
 
 def snapped(angle: float, noise: float) -> float:
-    """Return a computed angle, or the multiple of pi/4 that it is within the noise of. That is less than TINY."""
-    if TINY < angle % _EIGHTH < _EIGHTH - TINY:
-        return angle
+    """Return a computed angle, or the multiple of pi/4 that it is within the noise of."""
     nearest = round(2 * angle / QUARTER) * QUARTER / 2
     return nearest if abs(angle - nearest) < noise else angle
+
+
+def all_plainly_arbitrary(*angles: float) -> bool:
+    """Tell whether no angle is anywhere near a multiple of pi/4."""
+    for angle in angles:  # noqa: SIM110, since a generator would take as long as what this test saves.
+        if not TINY < angle % _EIGHTH < _EIGHTH - TINY:
+            return False
+    return True
 
 
 def is_tiny(angle: Angle) -> bool:

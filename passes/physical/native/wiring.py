@@ -173,10 +173,12 @@ class Wiring:
         if len(run.turns) > 1:
             leaving = _TO_WISH[run.wish & _SIGNED] if port == TARGET else IDENTITY
             tail = THEN[run.tail][INVERSE[leaving]]
-            is_long = pulse_count(wire.frame, run.turns, tail) > MOST_PULSES
+            run.start_with(wire.frame)
+            wire.frame = IDENTITY
+            is_long = pulse_count(run.turns, tail) > MOST_PULSES
             if is_long and not (self._gates.small and self._gates.keeps_angles(turn[1] for turn in run.turns)):
-                shorter = fused(wire.frame, run.turns, tail, self._phases)
-                wire.frame, run.turns, run.tail = IDENTITY, shorter.turns, THEN[shorter.tail][leaving]
+                shorter = fused(run.turns, tail, self._phases)
+                run.turns, run.tail = shorter.turns, THEN[shorter.tail][leaving]
         frame, wishes = wire.frame, _wishes_at_turns(run)
         for clifford, angle, origin in run.turns:
             frame, wish = THEN[frame][clifford], wishes.pop()
