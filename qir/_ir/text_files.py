@@ -12,7 +12,8 @@ from typing import BinaryIO
 from qir._ir.errors import Location, QirError, suggestion
 
 LARGEST_FILE = 256 * 2**20
-_CHUNK = 2**20
+_CHUNK, _SAMPLE = 2**20, 400
+_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _OR_WINDOWS_1252 = "qir.windows-1252"
@@ -49,7 +50,9 @@ def decode(data: bytes | bytearray, name: str) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):  # How Office's newer and older files begin.
         message = "this is not a text file, but a workbook, a document or an archive"
         raise QirError(message, Location(name), hint="save it as CSV or plain text")
-    encoding = json.detect_encoding(data)  # It goes by the mark or the first character, so it serves any text.
+    # It goes by the mark or the first character, so unmarked UTF-16 is shown to it from its first ASCII one.
+    is_unmarked = data.count(0, 0, _SAMPLE) * 4 > len(data[:_SAMPLE]) and not data.startswith(_MARKS)
+    encoding = json.detect_encoding(data[data.find(0) & ~1 :][:4] if is_unmarked and data.find(0) > 1 else data)
     try:
         return clean(data.decode(encoding, _OR_WINDOWS_1252 if encoding.startswith("utf-8") else "strict"), name)
     except UnicodeDecodeError:

@@ -8,6 +8,7 @@ from pathlib import Path
 import lark
 import pytest
 
+import qir
 from qir._ir import text_files as _text
 from qir._ir.errors import QirError
 from qir.grammar.circuits import _tables
@@ -198,3 +199,10 @@ def test_a_table_that_others_could_have_written_is_never_unpickled(tmp_path, mon
     monkeypatch.setattr(pickle, "load", unpickled.append)
     assert _cached(monkeypatch, [tmp_path / "cache"])
     assert not unpickled
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_unmarked_utf_16_may_begin_with_any_character(encoding, tmp_path):
+    (path := tmp_path / "terms.txt").write_bytes("−0.5 Z0 Z1\n0.25 X0\n".encode(encoding))
+
+    assert qir.hamiltonian(path).to_sparse_list() == qir.hamiltonian("-0.5 Z0 Z1 + 0.25 X0").to_sparse_list()
