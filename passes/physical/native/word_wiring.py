@@ -15,6 +15,7 @@ from qir._algebra.local_cliffords import IDENTITY, INVERSE, PHASE_STEP, PHASES, 
 from qir._ir.angles import Angle
 from qir._ir.circuit import Operation, definition
 from qir._ir.errors import QirError
+from qir._ir.quick import operation
 from qir.passes.physical.native.native_gates import NativeGates
 from qir.passes.physical.native.recipes import recipe_of, value
 from qir.passes.physical.native.runs import Run
@@ -103,7 +104,9 @@ class WordWiring:
             for q, word, run in zip(op.qubits, words, runs, strict=True):
                 self._write(q, word.letters, run.source or op)
             qubits = op.qubits[::-1] if side else op.qubits
-            self.written.append(attrs.evolve(op, gate=entangler.gate, qubits=qubits, params=entangler.params))
+            self.written.append(
+                operation(entangler.gate, qubits, entangler.params, (), op.location, None, op.term, op.origin)
+            )
             return
         a, b = (THEN[frame][before] for frame, before in zip(frames, wanted.before, strict=True))
         if not (may_split and Z_SIGN[a] and Z_SIGN[b]):
@@ -127,7 +130,7 @@ class WordWiring:
             follows = gate.is_rotation and written and last.gate is gate and last.qubits == (qubit,)
             merged = added(last.params[0], params[0]) if follows and gate.name not in self._gates.basis.limits else None
             if merged is None:
-                written.append(Operation(gate, (qubit,), params, (), source.location, None, None, source.origin))
+                written.append(operation(gate, (qubit,), params, (), source.location, None, None, source.origin))
             else:
                 written[-1:] = [attrs.evolve(last, params=(merged,))] if merged else []
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import count
@@ -37,6 +38,7 @@ from qir.passes.physical.native.turns import is_tiny, negated
 _DIAGONAL, _PULSE, _TWO_T, _NO_WORD = 1, 3, 20, 100
 _AXES = {"rz": Z, "p": Z, "u1": Z, "t": Z, "tdg": Z, "rx": X, "ry": Y}
 _SHIFTS = (0, 1, -1, 2, -2, 3, -3, 4)
+_NEAR = 1e-6
 
 Letter = tuple[Gate, tuple[Angle, ...]]
 
@@ -58,6 +60,11 @@ class Rotor(NamedTuple):
 
     def letter(self, angle: Angle) -> Letter:
         return self.gate, (angle,) if self.gate.params else ()
+
+    def may_fit(self, angle: float) -> bool:
+        """Tell whether some quarter turns bring an angle near its own. That spares trying each number of them."""
+        low, high = self.angles
+        return abs(math.remainder(angle - (low + high) / 2, QUARTER)) < (high - low) / 2 + _NEAR
 
 
 class Spelling(NamedTuple):
@@ -104,7 +111,7 @@ class Words:
             for sign, signed in (1, angle), (-1, negated(angle)):
                 if rotor.angles.is_whole_turn:
                     yield (index, sign, 0), signed
-                elif not isinstance(signed, Symbolic):
+                elif not isinstance(signed, Symbolic) and rotor.may_fit(signed):
                     turns = 4 * round(signed / (4 * QUARTER))
                     for shift in [0] if is_tiny(signed) else [turns + shift for shift in _SHIFTS]:
                         moved = Interval(*(end + shift * QUARTER for end in rotor.angles))
