@@ -71,10 +71,10 @@ class Synthesise:
     def results(self, program: Program, request: Request) -> dict[str, PhysicalCircuit]:
         from qir.passes.mapping._synthesis import synthesised
 
-        parts = [
-            Stretch(part.indices) if found.outlook is Outlook.LOSES else part
-            for part, found in zip(program.stretches, self._prospects(program, request), strict=True)
-        ]
+        parts = list(program.stretches)
+        if sum(part._form is not None for part in parts) > 1:  # The prospect has already spoken for a lone one.
+            prospects = zip(parts, self._prospects(program, request), strict=True)
+            parts = [Stretch(part.indices) if found.outlook is Outlook.LOSES else part for part, found in prospects]
         return {self.name: synthesised(program, parts, request, self.synthesiser, self.built_in, self.routing)}
 
     def _prospects(self, program: Program, request: Request) -> list[Prospect]:

@@ -41,7 +41,7 @@ def depth_bound(lowered: Lowered, ldpg: Ldpg, durations: Sequence[int]) -> int:
 def least_durations(lowered: Lowered, job: RoutingJob, latency: Latency) -> list[int]:
     """Return the least time that each operation takes anywhere on the device."""
     if latency.calibration is None and not job.device.directed:
-        return list(map(latency.of, lowered.operations))
+        return latency.of_each(lowered.operations)
     least: dict[str, int] = {}
     durations = []
     for op in lowered.operations:

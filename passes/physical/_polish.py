@@ -14,13 +14,14 @@ from qir._algebra.linear import linear_sum
 from qir._algebra.rotations import RotationForm
 from qir._ir.angles import Angle
 from qir._ir.circuit import Operation, flattened, on_qubits
-from qir._ir.device import Device, one_qubit_sites
+from qir._ir.device import Device, Edge, one_qubit_sites
 from qir._ir.latency import Latency
 from qir._ir.library import STANDARD, is_added_swap
 from qir._ir.objective import OBJECTIVE, Objective
 from qir._ir.physical import REWRITING, SPARES_IN_ZERO, START, PhysicalCircuit, Step, changed
+from qir._ir.quick import operation
 from qir._ir.routed import Request
-from qir._ir.synthesis import Coupling, Network, Synthesiser
+from qir._ir.synthesis import Coupling, Network, Synthesiser, SynthesisJob
 from qir._ir.token_swapping import restoring_swaps
 from qir._ir.walks import neighbour_lists
 from qir.passes.logical._program import Stretch
@@ -118,7 +119,9 @@ class _Polisher:
         self.phases: list[Angle] = []
         self._synthesiser, self._request, self._rules = synthesiser, request, rules
         self._credit = math.inf if request.effort == "high" else _CX_ON_CREDIT
-        self._networks: dict[object, Network] = {}
+        self._objective = "depth" if request.objective == "depth" else "cx"
+        self._networks: dict[object, Network | None] = {}
+        self._requests: dict[tuple[Edge, ...], Request] = {}
 
     def polished(self, operations: Sequence[Operation], sweeps: Sequence[_Sweep]) -> list[Operation] | None:
         """Return None if nothing was gained. The first sweep goes forward, and reads only while credit lasts."""
@@ -161,34 +164,49 @@ class _Polisher:
         operations = [op for run in inside for op in _operations(run)]
         form = RotationForm(len(sites))
         for index, op in enumerate(operations):
-            form.add(on_qubits(op, local), index)
+            qubits = tuple([local[site] for site in op.qubits])
+            form.add(operation(op.gate, qubits, op.params, (), op.location, None, None, op.origin), index)
         edges = tuple(
             [(local[a], local[b]) for a in sites for b in self._rules.neighbours[a] if local.get(b, -1) > local[a]]
         )
-        land = Territory(tuple(local.values()), edges, {q: q for q in local.values()})
-        objective = "depth" if self._request.objective == "depth" else "cx"
-        request = attrs.evolve(self._request, device=Device(len(sites), edges), objective=objective, progress=None)
-        job = job_for(Stretch([], form), land, request, restore_layout=True)
-        key = job.rotations, job.clifford, edges
+        key = tuple([rotation.bits for rotation in form.rotations]), *form.frame.x, *form.frame.z, edges
         if key not in self._networks:
             self._credit -= cx
-            self._networks[key] = self._synthesiser.synthesise(job)
-        if sum(isinstance(step, Coupling) for step in self._networks[key].steps) >= cx + (objective == "depth"):
+            self._networks[key] = (
+                self._synthesiser.synthesise(self._job(form, edges)) if self._has_hope(inside) else None
+            )
+        network = self._networks[key]
+        if not network or sum(isinstance(step, Coupling) for step in network.steps) >= cx + (
+            self._objective == "depth"
+        ):
             return None
-        built = build(job, form, operations, self._networks[key])
-        now = [built.moved_to[q] for q in land.sites]
+        built, in_order = build(self._job(form, edges), form, operations, network), range(len(sites))
+        now = [built.moved_to[q] for q in in_order]
         home = [
             self._rules.swap(sites[a], sites[b])
-            for a, b in restoring_swaps(now, land.sites, neighbour_lists(land.sites, edges))
+            for a, b in restoring_swaps(now, in_order, neighbour_lists(in_order, edges))
         ]
         placed = (
             attrs.evolve(on_qubits(op, sites), origin=operations[op.origin].origin if op.origin >= 0 else -1)
             for op in built.operations
         )
         runs = runs_of([*self._rules.legal(placed), *home])
-        ours, theirs = (_key(some, OBJECTIVE[objective]) for some in (runs, inside))
+        ours, theirs = (_key(some, OBJECTIVE[self._objective]) for some in (runs, inside))
         if ours >= theirs:
             return None
         self._credit += _CX_FOR_EACH_GAIN * (max(theirs[0] - ours[0], theirs[1] - ours[1]))
         self.phases.append(built.global_phase)
         return runs
+
+    def _has_hope(self, inside: list[Merged]) -> bool:
+        """A search hardly ever saves a CX unless the window comes back to a pair, and half of all windows do not."""
+        pairs = [frozenset(run.sites) for run in inside if len(run.sites) == 2]
+        return len(set(pairs)) < len(pairs) or self._objective == "depth" or self._request.effort == "high"
+
+    def _job(self, form: RotationForm, edges: tuple[Edge, ...]) -> SynthesisJob:
+        sites = tuple(range(form.frame.width))
+        if edges not in self._requests:
+            device = Device(len(sites), edges)
+            self._requests[edges] = attrs.evolve(self._request, device=device, objective=self._objective, progress=None)
+        land = Territory(sites, edges, {q: q for q in sites})
+        return job_for(Stretch([], form), land, self._requests[edges], restore_layout=True)
