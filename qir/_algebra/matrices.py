@@ -191,9 +191,9 @@ def _shared_axes(run: Signature) -> tuple[int, int]:
     return axes[0], axes[1]
 
 
-def needs_three_cx(matrix: np.ndarray) -> bool:
-    """Tell whether a 4×4 unitary is clearly out of the reach of two CX."""
-    return _least_cx(matrix)[0] == 3
+def needs_cx(matrix: np.ndarray, count: int) -> bool:
+    """Tell whether a 4×4 unitary is clearly out of the reach of fewer CX than so many."""
+    return _least_cx(matrix)[0] >= count
 
 
 def _least_cx(matrix: np.ndarray) -> tuple[int, int]:

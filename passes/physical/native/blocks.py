@@ -9,7 +9,7 @@ from typing import NamedTuple
 from qir._algebra.kak import kak, nearest_unitary
 from qir._algebra.linear import quarter_turns
 from qir._algebra.local_cliffords import RZ
-from qir._algebra.matrices import needs_three_cx
+from qir._algebra.matrices import needs_cx
 from qir._ir.angles import Angle, Symbolic
 from qir._ir.circuit import Operation
 from qir.passes.physical.native.recipes import kak_steps
@@ -87,8 +87,11 @@ def _decomposed(
 ) -> tuple[PairSteps, list[Angle], float] | None:
     """Return native steps, their angles and a phase by the KAK decomposition, unless that plainly gains nothing."""
     matrix = matrix_of(shape, angles)
-    if to_beat <= MOST_GATES and not any(entangler.swaps for entangler, _ in edge) and needs_three_cx(matrix):
-        return None
+    if to_beat <= MOST_GATES and not any(entangler.swaps for entangler, _ in edge):
+        # A gate with an angle may do the work of two CX, and then only the need for three tells.
+        is_like_cx = all(entangler.is_like_cz for entangler, _ in edge)
+        if needs_cx(matrix, to_beat if is_like_cx else MOST_GATES):
+            return None
     values: list[Angle] = []
     found = kak(nearest_unitary(matrix) if len(shape) > MOST_STEPS else matrix)
     (before, inner, after), phase = kak_steps(found, noise, values)

@@ -98,6 +98,8 @@ _PHASE_STEPS = [round(cmath.phase(a * d - b * c) / QUARTER) % 4 for a, b, c, d i
 _SPECIAL: list[Any] = [(*_ENTRIES[THEN[c][-steps % PHASES]], steps) for c, steps in enumerate(_PHASE_STEPS)]
 _PHASE_OF = [steps * PHASE_STEP for steps in range(PHASES)]
 _ONE = np.eye(4, dtype=complex)
+# For each entry of a Kronecker product, its two factors among the eight entries of the two matrices.
+_OF_FIRST, _OF_SECOND = np.arange(4).reshape(2, 2).repeat(2, 0).repeat(2, 1), np.tile([[4, 5], [6, 7]], (2, 2))
 
 
 def locals_of(cliffords: Iterable[int], side: int) -> list[PairStep]:
@@ -183,8 +185,8 @@ def _turned(entries: Entries, angle: float) -> Entries:
 
 
 def _side_by_side(entries: Sequence[Entries]) -> np.ndarray:
-    first, second = np.array(entries)
-    return (first.reshape(2, 1, 2, 1) * second.reshape(1, 2, 1, 2)).reshape(4, 4)
+    both = np.array(entries[0] + entries[1])
+    return both[_OF_FIRST] * both[_OF_SECOND]
 
 
 _FIXED_MATRICES = {
