@@ -188,7 +188,7 @@ def _check_routing(source: Circuit, before: Snapshot, after: Snapshot, angles: A
         raise broken(MEANING, "the global phase differs from the source's", where)
     angles.check_bound_values()
     names = element_names(source.qubit_registers)[: len(before.final_layout)]
-    names += ["a helper qubit"] * (len(before.final_layout) - len(names))
+    names += ["an ancilla"] * (len(before.final_layout) - len(names))
     for name, wire, claimed in zip(names, before.final_layout, after.final_layout, strict=True):
         if ends_on.get(wire) != claimed:
             message = f"{name} ends on physical qubit {ends_on.get(wire)}, but the final layout says {claimed}"
