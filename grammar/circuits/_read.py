@@ -15,6 +15,7 @@ import attrs
 from qir._collector import collector_paused
 from qir._ir.circuit import Circuit, Gate
 from qir._ir.errors import Location, QirError
+from qir._ir.schedule_format import refuse_schedule
 from qir._ir.text_files import clean, decode, read_text
 from qir._ir.well_formed import vouched
 from qir.grammar.circuits._dialects import GATES, recognise
@@ -58,6 +59,7 @@ def loads(text: str | bytes, *, name: str = "<string>", u_phase: str | None = No
 
 def _read(text: str, name: str, u_phase: str | None) -> Circuit:
     checked_reading(u_phase)
+    refuse_schedule(text, name)
     try:
         with collector_paused():
             return vouched(_interpret(text, name, u_phase))

@@ -26,6 +26,7 @@ def foreign_entries(operator: Any, terms: TermSum) -> Iterable[Any] | None:
     packages = {kind.__module__.partition(".")[0] for kind in type(operator).__mro__}
     if hasattr(operator, "to_sparse_list"):  # Qiskit's SparsePauliOp and SparseObservable.
         terms.widen(operator.num_qubits)
+        terms.states_width = True
         return (part for entry in operator.to_sparse_list() for part in _without_projectors(terms, *entry))
     for package, read in _READERS.items():
         if package in packages:

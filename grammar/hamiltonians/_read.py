@@ -11,6 +11,7 @@ from typing import Any
 
 from qir._collector import collector_paused
 from qir._ir.errors import Location, QirError
+from qir._ir.schedule_format import is_schedule, refuse_schedule
 from qir._ir.text_files import clean, decode, read_text
 from qir.grammar._json_text import parse_integer
 from qir.grammar.circuits._dialects import without_comments
@@ -46,7 +47,7 @@ def is_circuit(text: str) -> bool:
 def is_hamiltonian(text: str) -> bool:
     """Tell a Hamiltonian from a circuit, a device or any other text, by its beginning."""
     sample = _unfenced(text[:_SAMPLE])
-    if is_circuit(sample):
+    if is_circuit(sample) or is_schedule(sample):
         return False
     sample = without_comments(sample)
     if _JSON.match(sample):
@@ -96,6 +97,7 @@ def text_of_file(name: str, key: str | None = None) -> str:
 
 
 def parse_hamiltonian(text: str, name: str, fermions: FermionSum | None = None) -> Hamiltonian:
+    refuse_schedule(text, name)
     terms, text = TermSum(name, fermions), _unfenced(text)
     with collector_paused():
         if _JSON.match(without_comments(text[:_SAMPLE])):

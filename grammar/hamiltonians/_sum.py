@@ -44,6 +44,7 @@ class TermSum:
     def __init__(self, name: str, fermions: FermionSum | None = None, read_varying: ReadVarying | None = None) -> None:
         self.name = name
         self.num_qubits = 0
+        self.states_width = False
         self.fermions = fermions or FermionSum()
         self.read_varying = read_varying
         self._terms: dict[_Pauli, Term] = {}
@@ -120,6 +121,7 @@ class TermSum:
             parameters=merged_parameters(self._parameters),
             is_fermionic=bool(fermions.modes),
             hartree_fock=fermions.hartree_fock(),
+            states_width=self.states_width or bool(self._label_width),
             as_written=tuple(self._as_written()) if len(self._written) > len(self._terms) else (),
         )
 

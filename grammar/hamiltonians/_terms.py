@@ -42,6 +42,7 @@ class Hamiltonian:
     is_fermionic: bool = attrs.field(default=False, kw_only=True)
     hartree_fock: tuple[int, ...] | None = attrs.field(default=None, kw_only=True)
     _as_written: tuple[Term, ...] = attrs.field(default=(), eq=False, kw_only=True)  # If any term is repeated.
+    _states_width: bool = attrs.field(default=False, eq=False, kw_only=True)  # As a label does, and "Z0" does not.
 
     def to_sparse_list(self) -> list[tuple[str, list[int], Any]]:
         """Return (letters, qubits, coefficient) for each term, as Qiskit's `from_sparse_list` takes them."""

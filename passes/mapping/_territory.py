@@ -13,6 +13,7 @@ from qir._ir.blocks import Lowered
 from qir._ir.circuit import flattened
 from qir._ir.device import Edge, one_qubit_sites
 from qir._ir.errors import Location, QirError
+from qir._ir.experiment import COUNTS, OBSERVABLES
 from qir._ir.routed import Request
 from qir._ir.walks import components, neighbour_lists
 from qir.passes.logical._unused import room_hint
@@ -46,7 +47,8 @@ def _territory(lowered: Lowered, request: Request, unable: set[int]) -> Territor
     edges = [edge for edge in request.only_edges or device.couplers if barred.isdisjoint(edge)]
     parked = _parked(lowered, pinned, barred, where)
     if width - len(parked) > len(usable):
-        message = f"the circuit has {width} qubits, but the device has only {len(usable)} that can be used"
+        whole = "the light cone of what is read" if request.experiment.keep in (COUNTS, OBSERVABLES) else "the circuit"
+        message = f"{whole} has {width} qubits, but the device has only {len(usable)} that can be used"
         raise QirError(message, where, hint=room_hint(lowered.circuit, len(usable)))
     neighbours = neighbour_lists(usable, edges)
     able = one_qubit_sites(device) or set(usable)

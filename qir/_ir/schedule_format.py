@@ -1,5 +1,9 @@
 """What the writer and the reader of schedule files agree on."""
 
+import re
+
+from qir._ir.errors import Location, QirError
+
 FORMAT = "qir-schedule"
 MARK = f'"{FORMAT}"'.encode()  # A file that begins with this may have any size, since we write such files.
 VERSION = 3  # The newest. A schedule is written in the oldest version that can hold it.
@@ -21,3 +25,14 @@ PROOFS_OF_VERSION_2 = frozenset(
     ("new source", "lowering", "routing", "rewriting", "translation", "binding", "either", "unproved", "release")
 )
 HINTS_OF_VERSION_2 = frozenset(("options", "values", "order", "runs", "rules"))
+
+
+def is_schedule(text: str) -> bool:
+    return bool(re.match(rf'\s*\{{\s*"format"\s*:\s*"{FORMAT}"', text))
+
+
+def refuse_schedule(text: str, name: str) -> None:
+    """Say so, if a stored schedule is given in place of a circuit or a Hamiltonian."""
+    if is_schedule(text):
+        hint = "qir.load_schedule reads it, qir emit writes it in another format, and qir verify takes it last"
+        raise QirError("this is a compiled schedule, not a circuit or a Hamiltonian", Location(name), hint=hint)
