@@ -116,7 +116,7 @@ class _Translator:
 
     def translated(self, operations: Sequence[Operation]) -> tuple[tuple[Operation, ...], list[Angle]]:
         """Return native operations, and the phases that they leave over. Native ones stay unless something is saved."""
-        can_stay = all(map(self._can_stay, flattened(operations)))
+        can_stay = self._can_all_stay(operations)
         try:
             native, phases = self._anew(operations)
         except QirError:
@@ -153,8 +153,17 @@ class _Translator:
         body += tuple([inner for q in sorted(idle) for inner in self._gates.identity(q, op)])
         return attrs.evolve(op, control=Control(control.condition, body, otherwise))
 
-    def _can_stay(self, op: Operation) -> bool:
-        return self._gates.is_native(op) and has_good_angles(op, self._gates.basis)
+    def _can_all_stay(self, operations: Iterable[Operation]) -> bool:
+        """A gate whose angles have no limits is asked about only once on each qubit or pair."""
+        gates, limited = self._gates, {*self._gates.basis.limits, *USUAL_LIMITS}
+        seen: set[tuple[int, tuple[int, ...]]] = set()
+        for op in flattened(operations):
+            if (key := (id(op.gate), op.qubits)) not in seen:
+                if not (gates.is_native(op) and has_good_angles(op, gates.basis)):
+                    return False
+                if op.name not in limited:
+                    seen.add(key)
+        return True
 
 
 def _cost(operations: Iterable[Operation]) -> tuple[int, int, int]:

@@ -112,7 +112,8 @@ class Gathering:
             self._close(b)
             block, other = latest.get(a), latest.get(b)
         if block is None or block is not other or not block.piece or (block.native and _is_long(block)):
-            block = Block(op, (runs.pop(a, None) or Run(), runs.pop(b, None) or Run()), (block, other))
+            first, second = runs.pop(a, None), runs.pop(b, None)
+            block = Block(op, (first or Run(), second or Run()), (block, other))
             if op.gate.is_standard and not op.params:
                 block.native = self._alone.get((op.gate.name, self._gates.pairs[op.qubits]))
             self._blocks[block] = None

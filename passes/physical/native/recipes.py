@@ -148,7 +148,7 @@ def _recipe(steps: Sequence[PairStep], angles: Sequence[Angle], phase: Angle, pa
     forward, linear_phase = compact(steps), _linear(phase, params)
     backward = tuple([(kind, 1 - side, what) for kind, side, what in forward])
     linear = tuple([_linear(angle, params) for angle in angles])
-    plain = {(0.0, ((index, 1.0),)): index for index in range(len(params))}
+    plain: dict[Linear, int] = {(0.0, ((index, 1.0),)): index for index in range(len(params))}
     return Recipe(
         (forward, backward), linear, linear_phase if any(linear_phase) else None, tuple(map(plain.get, linear))
     )
