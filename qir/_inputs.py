@@ -38,6 +38,8 @@ def as_circuit(circuit: Any) -> Circuit:
     hint = "read a file with qir.load, or text with qir.loads"
     if isinstance(circuit, list | tuple):
         hint = "pass one circuit at a time; qir.compile_many takes a list of files"
+    if isinstance(circuit, Schedule):
+        hint = "give its source; qir.verify takes that first, and qir.translate changes a schedule's gates"
     if hasattr(circuit, "to_sparse_list") or is_from(circuit, "openfermion"):
         hint = "qir.evolution turns a Hamiltonian into a circuit"
     for package in CIRCUIT_EXPORTS:

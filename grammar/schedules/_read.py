@@ -53,6 +53,10 @@ def parse_schedule(text: str, name: str) -> Schedule:
     try:
         with collector_paused():
             return interpreted(_schedule, text, name)
+    except QirError as error:
+        if not error.hint and not text.lstrip().startswith("{"):
+            error.hint = "only the json format is read back as a schedule, so compile to a file that ends in .json"
+        raise
     except MemoryError:
         raise QirError("there is not enough memory to read this schedule", Location(name)) from None
 

@@ -10,7 +10,7 @@ import typer
 from typer.core import TyperCommand
 
 import qir
-from qir._cli import _batch, _compare, _compile, _inspect, _paper, _plugins, _verify, _warm_up
+from qir._cli import _batch, _compare, _compile, _emit, _inspect, _paper, _plugins, _verify, _warm_up
 from qir._cli._exits import Status
 from qir._cli._terminal import discard_unwritten, note, show
 from qir._cli._trotter import TimeInTwoSenses
@@ -70,6 +70,7 @@ def build_app() -> typer.Typer:
     app.command("compile", cls=_SingleChoice)(_compile.compile_file)
     app.command("inspect", cls=_SingleChoice)(_inspect.inspect_file)
     app.command("verify", cls=_SingleChoice)(_verify.verify_file)
+    app.command("emit")(_emit.emit_file)
     app.command("compare", cls=TimeInTwoSenses)(_compare.compare_file)
     app.command("batch", cls=_SingleChoice)(_batch.compile_batch)
     app.command("plugins")(_plugins.list_plugins)

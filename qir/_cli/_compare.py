@@ -60,6 +60,7 @@ def compare_file(
       qir compare circuits/ --device line:20 --device chip.json -o table.csv
     """
     from qir._many.agenda import circuit_files
+    from qir._many.choices import with_observables_read
     from qir._many.compare import comparison, raise_shared_error
     from qir._many.summary import FIGURES, as_csv
 
@@ -71,7 +72,7 @@ def compare_file(
         sources, circuits, unread = _read(files, evolution, u_phase)
         raise_shared_error([] if circuits else unread)
         write = destination(output, sources, *devices, observables=choices["observables"])
-        rows = comparison(circuits, devices, names or None, progress, choices)
+        rows = comparison(circuits, devices, names or None, progress, with_observables_read(choices, evolution))
     raise_shared_error(rows := rows + unread)
     circuit = [] if files == paths[:1] else ["circuit"]
     columns = [*circuit, "device", "strategy", *FIGURES, *(["seconds"] if time else []), "error"]

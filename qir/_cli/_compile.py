@@ -9,23 +9,23 @@ from typer import Exit, Option
 import qir
 from qir._cli import _values
 from qir._cli._exits import Status
+from qir._cli._experiment import read_experiment
 from qir._cli._flags import (
     BindFlag,
     CircuitFile,
     DeviceFlag,
+    FormatFlag,
     OutputFlag,
     StrategyFlag,
     UPhaseFlag,
-    chosen_format,
     destination,
     read_circuit,
+    schedule_format,
     with_choices,
 )
 from qir._cli._terminal import note, working
-from qir._cli._trotter import circuit_of, with_evolution
+from qir._cli._trotter import with_evolution
 from qir._cli._verify import VerifyFlag, on_trust
-
-_FORMAT_HELP = "text, json, qasm2, qasm3, braket, svg, html or a plugin's. By default, the output's suffix decides."
 
 
 @with_choices
@@ -34,7 +34,7 @@ def compile_file(
     file: CircuitFile,
     device: DeviceFlag,
     output: OutputFlag = None,
-    format: Annotated[str | None, Option("--format", "-f", metavar="NAME", help=_FORMAT_HELP)] = None,
+    format: FormatFlag = None,
     bind: BindFlag = None,
     strategy: StrategyFlag = "auto",
     u_phase: UPhaseFlag = None,
@@ -54,6 +54,7 @@ def compile_file(
       qir compile circuit.qasm --device heavy-hex:156 --objective depth -o routed.qasm
       qir compile ansatz.gates --device chip.json --bind gamma=0.1,0.2 --format qasm3
       qir compile molecule.txt --device line:12 --time 0.5 --steps 4 --order 2
+      qir compile wide.qasm --device grid:3x3 --keep observables --observable "Z50 Z51"
       cat circuit.qasm | qir compile - --device grid:4x5 --format json
     """
     from qir._ir.schedule import parameter_values
@@ -61,10 +62,10 @@ def compile_file(
 
     given = _values.bindings(bind or ())
     with working() as progress:
-        format = _format(format, output)
+        format = schedule_format(format, output)
         chip, source = qir.device(device), read_circuit(file, u_phase)
         write = destination(output, [source], device, observables=choices["observables"])
-        circuit = circuit_of(source, evolution)
+        circuit, choices = read_experiment(source, evolution, choices)
         values = parameter_values(circuit.parameters, given, {})
         schedule = qir.compile(circuit, chip, strategy=strategy, progress=progress, verify=False, **choices)
         bound = schedule.bind(values) if values else schedule
@@ -89,15 +90,3 @@ def _verdict(circuit: qir.Circuit, schedule: qir.Schedule, bound: qir.Schedule, 
         note(f"invalid: {error}\nhelp: nothing was written; this is a bug in qir or in a plugin")
         raise Exit(Status.INVALID_SCHEDULE) from None
     return f"warning: {doubt}" if doubt else f"proved{on_trust(schedule, choices['passes'])}"
-
-
-def _format(name: str | None, output: str | None) -> str:
-    from qir._registry import registry
-
-    if name is not None:
-        return str(registry().find("backend", name).name)
-    suffixes: dict[str, str] = {}
-    for entry in registry().entries["backend"].values():
-        if entry.value.suffix:
-            suffixes.setdefault(entry.value.suffix, entry.value.name)
-    return chosen_format(None, output, suffixes)

@@ -6,7 +6,6 @@ import inspect
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -28,6 +27,10 @@ StrategyFlag = Annotated[str, Option("--strategy", "-s", metavar="NAME", help="H
 OutputFlag = Annotated[
     str | None, Option("--output", "-o", metavar="PATH", help="Write to this file in place of standard output.")
 ]
+_FORMAT_HELP = (
+    "text, json, qasm2, qasm3, qasm2-pytket, braket, svg, html or a plugin's. By default, the output's suffix decides."
+)
+FormatFlag = Annotated[str | None, Option("--format", "-f", metavar="NAME", help=_FORMAT_HELP)]
 BindFlag = Annotated[
     Repeated, Option("--bind", metavar="NAME=VALUE", help="Give a free parameter a value: theta=pi/4, gamma=0.1,0.2.")
 ]
@@ -38,7 +41,8 @@ _REWRITE_HELP = "Allow any circuit with the same effect. By default on with --ba
 KeepFlag = Annotated[
     str, Option(metavar="WHAT", help="Keep the operator; or, from all zeros, only the state, counts or observables.")
 ]
-ObservableFlag = Annotated[Repeated, Option(metavar="FILE", help="A Hamiltonian whose expectation value is read.")]
+_OBSERVABLE_HELP = 'A Hamiltonian whose expectation value is read: a file, or terms such as "Z0 Z1". May be repeated.'
+ObservableFlag = Annotated[Repeated, Option(metavar="FILE", help=_OBSERVABLE_HELP)]
 ToleranceFlag = Annotated[float, Option(metavar="X", help="How far dropping rotations may move the final state.")]
 UPhaseFlag = Annotated[
     str | None, Option(metavar="NAME", help="The phase of U in OpenQASM 3, under ctrl: qiskit or specification.")
@@ -99,7 +103,7 @@ def _choices(
         "synthesiser": synthesiser,
         "spares_in_zero": spares_in_zero,
         "keep": keep,
-        "observables": [Path(name) for name in observable or ()],
+        "observables": observable or [],
         "tolerance": tolerance,
         "objective": objective,
         "effort": effort,
@@ -181,13 +185,26 @@ def chosen_format(name: str | None, output: str | None, suffixes: Mapping[str, s
     return suffixes[max(fitting, key=len)]
 
 
+def schedule_format(name: str | None, output: str | None) -> str:
+    """Return the backend that is named, or else the one for the output's suffix."""
+    from qir._registry import registry
+
+    if name is not None:
+        return str(registry().find("backend", name).name)
+    suffixes: dict[str, str] = {}
+    for entry in registry().entries["backend"].values():
+        if entry.value.suffix:
+            suffixes.setdefault(entry.value.suffix, entry.value.name)
+    return chosen_format(None, output, suffixes)
+
+
 def destination(
     output: str | None, sources: Sequence[Source], *devices: str | None, observables: Any = ()
 ) -> Callable[[str], None]:
     """Check now that the output can be written and is no input, and return the function that writes it."""
     from qir._files import check_apart, check_writable, write_whole
     from qir._inputs import device_files
-    from qir._pipeline.experiment import observable_files
+    from qir._pipeline.observables import observable_files
 
     if output is None or output == "-":
         return show

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 import qir
+from qir._cli._experiment import read_experiment
 from qir._cli._flags import (
     DEVICE_HELP,
     CircuitFile,
@@ -19,7 +20,7 @@ from qir._cli._flags import (
     with_choices,
 )
 from qir._cli._terminal import note, working
-from qir._cli._trotter import circuit_of, with_evolution
+from qir._cli._trotter import with_evolution
 from qir._ir.errors import QirError, unknown
 
 if TYPE_CHECKING:
@@ -87,7 +88,7 @@ def inspect_file(
     with working() as progress:
         source = read_circuit(file, u_phase)
         write = destination(output, [source], device, observables=choices["observables"])
-        circuit = circuit_of(source, evolution)
+        circuit, choices = read_experiment(source, evolution, choices)
         results = _run(circuit, device, after, {**choices, "strategy": strategy, "progress": progress})
         text = _dot(results, choices["latency"]) if format == "dot" else _text(results, after, choices)
     write(text)

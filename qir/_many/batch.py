@@ -31,7 +31,7 @@ from qir._many.choices import as_plain_data, check, reusable, strategy_name, wit
 from qir._many.journal import Journal, fingerprint
 from qir._many.summary import FIGURES, Summary, as_csv, described, figures
 from qir._pipeline.compile import compile
-from qir._pipeline.experiment import observable_files
+from qir._pipeline.observables import observable_files
 from qir._pipeline.verify import unproved
 from qir._registry import registry
 from qir._source import Source, evolution_of, load_source, read_source
@@ -99,9 +99,9 @@ def compile_many(
     )
     resume = flag("resume", resume)
     suffix = registry().find("backend", format).suffix or ".txt"
-    check(settings.device, settings.choices)
     inputs = [*_inputs.device_files(device), *observable_files(settings.choices["observables"])]
-    settings = attrs.evolve(settings, choices=with_observables_read(settings.choices))
+    settings = attrs.evolve(settings, choices=with_observables_read(settings.choices, settings.evolution))
+    check(settings.device, settings.choices)
     if not isinstance(output, str | os.PathLike) or not os.fspath(output):
         raise QirError(f"the output must be a folder's path, not {output!r}")
     outputs = plan(sources, Path(output), suffix, bool(evolution))

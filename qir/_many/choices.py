@@ -9,9 +9,8 @@ from qir._ir.circuit import Circuit
 from qir._ir.device import Device
 from qir._ir.errors import unknown
 from qir._pipeline.compile import compile, run_pipeline
-from qir._pipeline.experiment import listed_observables
+from qir._pipeline.observables import read_observables
 from qir._registry import registry
-from qir.grammar.hamiltonians._read import read_hamiltonian
 
 _ABOUT_THE_CIRCUIT = ("initial_layout", "latency", "passes")
 
@@ -34,9 +33,9 @@ def check(device: Device, choices: Mapping[str, Any]) -> None:
             registry().find("pass", step)
 
 
-def with_observables_read(choices: Mapping[str, Any]) -> dict[str, Any]:
-    """Read the observables once, so that no worker needs their files."""
-    return {**choices, "observables": list(map(read_hamiltonian, listed_observables(choices["observables"])))}
+def with_observables_read(choices: Mapping[str, Any], evolution: Mapping[str, Any]) -> dict[str, Any]:
+    """Read the observables once, with their fermionic modes on the same qubits as an evolution's."""
+    return {**choices, "observables": read_observables(choices["observables"], bool(evolution.get("keep_modes")))}
 
 
 def as_plain_data(choices: Mapping[str, Any]) -> dict[str, Any]:

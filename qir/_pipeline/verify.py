@@ -51,8 +51,9 @@ def verify(
     """
     source = _inputs.as_circuit(circuit)
     if not isinstance(schedule, Schedule):
-        raise QirError(f"expected a schedule, not {type(schedule).__name__}")
-    experiment = checked_experiment(source, keep, tolerance, observables)
+        hint = "qir.compile returns one, and qir.load_schedule reads one from a file"
+        raise QirError(f"expected a schedule, not {type(schedule).__name__}", hint=hint)
+    experiment = checked_experiment(source, keep, tolerance, observables, warns=False)
     try:
         if not flag("spares_in_zero", spares_in_zero) and schedule.spares_in_zero:
             raise broken(UNPROVED, "the schedule counts on its spare qubits starting in 0", Location(source.name))

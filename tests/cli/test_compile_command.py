@@ -1,7 +1,6 @@
 import inspect
 import math
 import os
-from pathlib import Path
 from unittest import mock
 
 import pytest
@@ -48,7 +47,7 @@ def test_every_argument_of_compile_has_a_flag():
         --option repetitions=3 --tie-break long-path --router pairing --initial-layout 2,_,0 --avoid 4,6-8
         --restore-layout --crosstalk 0-1:2-3 --exclusive-neighbours --alignment late --synchronous
         --delays --pass mine --basis cz,u3 --no-rewrite --no-commute --synthesiser auto --no-spares-in-zero
-        --drop-unused --decouple xx --keep state --observable energy.txt --tolerance 0.1"""
+        --drop-unused --decouple xx --keep state --observable Z1 --tolerance 0.1"""
     arguments = set(inspect.signature(qir.compile).parameters) - {"circuit", "device"}
 
     with mock.patch("qir.compile", side_effect=qir.QirError("enough")) as compile:
@@ -82,7 +81,7 @@ def test_every_argument_of_compile_has_a_flag():
         "drop_unused": True,
         "decouple": "xx",
         "keep": "state",
-        "observables": [Path("energy.txt")],
+        "observables": [qir.hamiltonian("Z1")],
         "tolerance": 0.1,
         "verify": False,  # The command proves the result itself, since it writes one that is only unproved.
     }
