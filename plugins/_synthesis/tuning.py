@@ -57,7 +57,7 @@ LARGE_AND_STRICT = LARGE._replace(per_home=0.1, per_home_at_end=0.1, home_power=
 # weight of home grows by this factor for each batch of rounds that sets the alarm off, and falls back as slowly.
 ALARM_STEP, LOUDEST_ALARM = 1.5, 16.0
 # Rotations in a fixed order, as in UCCSD: only the next few matter.
-ORDERED = Setting(64, per_done=0.95, per_cost=0.0015, per_home=0.014, per_home_at_end=0.03, patience=2)
+ORDERED = Setting(128, per_done=1.75, per_cost=0.0015, per_home=0.023, per_home_at_end=0.03, patience=1)
 # Groups in any order: the open one comes first, and the others show where to go next.
 GROUPED = Setting(256, 0.89, 0.08, 0.85, 0.003, 0.005, 0.03, wait_levels=25, slack=2, patience=2)
 # The same for circuits of Toffoli gates and the like, whose Clifford is a poor guide until their end is near.

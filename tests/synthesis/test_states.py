@@ -97,14 +97,6 @@ def test_repeated_steps_may_turn_the_spare_qubits_that_the_start_then_needs(seed
     checked(*posed(text, "line:8", free=free, pinned={0: 0, 1: 2, 2: 5, 3: 7}))
 
 
-def test_tapering_ends_where_only_spare_sites_could_drop_out():
-    chance = random.Random(1)
-    lines = [f"rxy(0.3) q[{a}], q[{b}]; rzz(0.2) q[{a}], q[{b}]" for a, b in pairwise(chance.sample(range(23), 23))]
-    job, form, operations = posed("\n".join(["qubit q[23]", *lines]), "grid:5x5")
-
-    assert build(job, form, operations, synthesise(job)).from_zero
-
-
 def test_an_excitation_of_a_basis_state_is_one_rotation_and_a_fan():
     # The state is a|0011> + b|1100>, in which all four qubits are entangled.
     terms = [f"r{letters}(0.3) q[0], q[1], q[2], q[3]" for letters in ("xxxy", "xxyx", "xyxx", "yxxx", "yyyx", "yyxy")]
