@@ -121,6 +121,7 @@ class _Polisher:
         self._credit = math.inf if request.effort == "high" else _CX_ON_CREDIT
         self._objective = "depth" if request.objective == "depth" else "cx"
         self._networks: dict[object, Network | None] = {}
+        self._in_vain: set[object] = set()
         self._requests: dict[tuple[Edge, ...], Request] = {}
 
     def polished(self, operations: Sequence[Operation], sweeps: Sequence[_Sweep]) -> list[Operation] | None:
@@ -162,23 +163,19 @@ class _Polisher:
             return None
         local = {site: q for q, site in enumerate(sites)}
         operations = [op for run in inside for op in _operations(run)]
-        form = RotationForm(len(sites))
-        for index, op in enumerate(operations):
-            qubits = tuple([local[site] for site in op.qubits])
-            form.add(operation(op.gate, qubits, op.params, (), op.location, None, None, op.origin), index)
         edges = tuple(
             [(local[a], local[b]) for a in sites for b in self._rules.neighbours[a] if local.get(b, -1) > local[a]]
         )
-        key = tuple([rotation.bits for rotation in form.rotations]), *form.frame.x, *form.frame.z, edges
-        if key not in self._networks:
-            self._credit -= cx
-            self._networks[key] = (
-                self._synthesiser.synthesise(self._job(form, edges)) if self._has_hope(inside) else None
-            )
-        network = self._networks[key]
-        if not network or sum(isinstance(step, Coupling) for step in network.steps) >= cx + (
-            self._objective == "depth"
-        ):
+        places = [tuple([local[site] for site in op.qubits]) for op in operations]
+        as_written = edges, *places, *[(op.gate.name, op.params) for op in operations]
+        if as_written in self._in_vain:
+            return None
+        form = RotationForm(len(sites))
+        for index, (op, qubits) in enumerate(zip(operations, places, strict=True)):
+            form.add(operation(op.gate, qubits, op.params, (), op.location, None, None, op.origin), index)
+        network, most = self._network(form, edges, inside), cx - (self._objective != "depth")
+        if network is None or sum(isinstance(step, Coupling) for step in network.steps) > most:
+            self._in_vain.add(as_written)
             return None
         built, in_order = build(self._job(form, edges), form, operations, network), range(len(sites))
         now = [built.moved_to[q] for q in in_order]
@@ -197,6 +194,14 @@ class _Polisher:
         self._credit += _CX_FOR_EACH_GAIN * (max(theirs[0] - ours[0], theirs[1] - ours[1]))
         self.phases.append(built.global_phase)
         return runs
+
+    def _network(self, form: RotationForm, edges: tuple[Edge, ...], inside: list[Merged]) -> Network | None:
+        key = tuple([rotation.bits for rotation in form.rotations]), *form.frame.x, *form.frame.z, edges
+        if key not in self._networks:
+            self._credit -= sum(run.cx for run in inside)
+            has_hope = self._has_hope(inside)
+            self._networks[key] = self._synthesiser.synthesise(self._job(form, edges)) if has_hope else None
+        return self._networks[key]
 
     def _has_hope(self, inside: list[Merged]) -> bool:
         """A search hardly ever saves a CX unless the window comes back to a pair, and half of all windows do not."""

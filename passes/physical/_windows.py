@@ -32,29 +32,25 @@ def window_at(runs: Sequence[Merged], seed: int, most_sites: int, most_cx: int) 
     before: list[Merged] = []
     inside, after = [runs[seed]], list[Merged]()
     open_sites, closed, touched = set(sites), set[int](), set(sites)
-    stop, last = seed + 1, min(len(runs), seed + LONGEST_SCAN)
-    while stop < last and open_sites:
-        run = runs[stop]
-        if len(run.sites) != 1 and not run.cx and not may_rewrite(run):
+    for run in runs[seed + 1 : seed + LONGEST_SCAN]:
+        own = run.sites
+        if len(own) != 1 and not run.cx and not may_rewrite(run):
             break  # It may be a barrier across many qubits, or act on bits alone.
-        if touched.isdisjoint(run.sites) and not _uses_bits(run):
+        # All that is no gate goes after the window, and so whatever uses bits keeps its order.
+        if touched.isdisjoint(own) and run.entries[0].operations[0].gate.is_unitary:
             before.append(run)
-        else:
-            touched.update(run.sites)
-            new = [site for site in run.sites if site not in open_sites]
-            fits = len(sites) + len(new) <= most_sites and cx + run.cx <= most_cx and len(new) < len(run.sites)
-            if fits and closed.isdisjoint(run.sites) and may_rewrite(run):
+            continue
+        touched.update(own)
+        if closed.isdisjoint(own) and cx + run.cx <= most_cx:
+            new = [site for site in own if site not in open_sites]
+            if len(new) < len(own) and len(sites) + len(new) <= most_sites and may_rewrite(run):
                 inside.append(run)
                 sites, cx = sites + new, cx + run.cx
                 open_sites.update(new)
-            else:
-                after.append(run)
-                closed.update(run.sites)
-                open_sites.difference_update(run.sites)
-        stop += 1
-    return Window(sites, before, inside, after, stop)
-
-
-def _uses_bits(run: Merged) -> bool:
-    """These all go after the window, and so keep their order."""
-    return not run.entries[0].operations[0].gate.is_unitary
+                continue
+        after.append(run)
+        closed.update(own)
+        open_sites.difference_update(own)
+        if not open_sites:
+            break
+    return Window(sites, before, inside, after, seed + len(before) + len(inside) + len(after))
