@@ -13,7 +13,7 @@ from qir._ir.errors import Location, QirError
 from qir._ir.experiment import COUNTS, KEEPS, OBSERVABLES, Experiment, relabelled
 from qir._pipeline.observables import checked_observables
 from qir._pipeline.request import one_of
-from qir.passes.logical._unused import narrowed, used_qubits
+from qir.passes.logical._unused import narrowed, room_hint, used_qubits
 
 
 def checked_experiment(circuit: Circuit, keep: Any, tolerance: Any, observables: Any, warns: bool = True) -> Experiment:
@@ -41,6 +41,15 @@ def needs_rewriting(experiment: Experiment, rewrite: bool | None, commute: bool)
 def leaves_out_idle_qubits(circuit: Circuit, experiment: Experiment) -> bool:
     """Tell whether the light cone decides which qubits go onto the device."""
     return experiment.keep in (COUNTS, OBSERVABLES) and not circuit.pinned and not circuit.results
+
+
+def check_room_without_light_cone(circuit: Circuit, experiment: Experiment, room: int) -> None:
+    """Observables alone do not narrow a circuit, which is easy to forget."""
+    would_narrow = leaves_out_idle_qubits(circuit, Experiment(OBSERVABLES)) and bool(experiment.observables)
+    if would_narrow and not leaves_out_idle_qubits(circuit, experiment) and circuit.num_qubits > room:
+        message = f"the circuit has {circuit.num_qubits} qubits, but the device has only {room}"
+        hint = 'keep="observables" (--keep observables) compiles only the gates that can change the observables'
+        raise QirError(message, Location(circuit.name), hint=room_hint(circuit, room) or hint)
 
 
 def on_used_qubits(circuit: Circuit, experiment: Experiment) -> tuple[list[int], Circuit, Experiment]:
