@@ -37,6 +37,7 @@ _PAULIS_IN_JSON = re.compile(r'"(?:[IXYZ]+|\[?[XYZ][0-9][IXYZ0-9 ]*\]?|\[?[0-9]+
 _CIRCUIT = re.compile(
     r"\b(?:OPENQASM|qreg|include\s*[\"'])|(?:^|;)[ \t]*qubit(?:\s*\[|\s+\w+ *(?:[\[;]|$))|\$[0-9]", re.M
 )
+_SUM_OF_BARE_TERMS = re.compile(r"[\s(-]*(?:[XYZ][0-9]+ +)+[+-]")  # As in Z0 Z1 + X0, with no coefficient first.
 _PATH = re.compile(r"[^\n\[{]*(?:[/\\]|\.[A-Za-z])[^\n\[{]*|[^\W\dIXYZ][\w-]*")
 
 
@@ -54,7 +55,7 @@ def is_hamiltonian(text: str) -> bool:
         return bool(_PAULIS_IN_JSON.search(sample))
     lines = [line for line in sample.split("\n") if line.strip()][:LONGEST_PREAMBLE]
     return (
-        any(map(begins_with_term, lines))
+        any(map(_begins_with_terms, lines))
         or any(starmap(is_label_then_number, pairwise(lines)))
         or find_namelist(lines) is not None
         or is_printed_by_qiskit(lines)
@@ -121,7 +122,11 @@ def _unfenced(text: str) -> str:
 
 
 def _names_a_file(text: str) -> bool:
-    return os.path.isfile(text) or (bool(_PATH.fullmatch(text[:1000])) and not begins_with_term(text[:1000]))
+    return os.path.isfile(text) or (bool(_PATH.fullmatch(text[:1000])) and not _begins_with_terms(text[:1000]))
+
+
+def _begins_with_terms(line: str) -> bool:
+    return begins_with_term(line) or bool(_SUM_OF_BARE_TERMS.match(line))
 
 
 def _parse_json(text: str, name: str) -> Any:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -19,8 +19,15 @@ from qir._ir.routed import Request
 from qir._ir.schedule import Schedule
 from qir._ir.synthesis import Synthesiser
 from qir._pipeline.assembly import Recipe, passes_for, with_true_costs
-from qir._pipeline.experiment import checked_experiment, leaves_out_idle_qubits, needs_rewriting, on_used_qubits
+from qir._pipeline.experiment import (
+    check_room_without_light_cone,
+    checked_experiment,
+    leaves_out_idle_qubits,
+    needs_rewriting,
+    on_used_qubits,
+)
 from qir._pipeline.extra_passes import Supervisor, extra_pass
+from qir._pipeline.observables import read_observables
 from qir._pipeline.options import typed_options
 from qir._pipeline.remembering import with_explanation, with_provenance
 from qir._pipeline.request import (
@@ -104,7 +111,7 @@ def compile(
     (1, 7)
     """
     passes = several("passes", passes)
-    observables = list(observables) if isinstance(observables, Iterator) else observables
+    observables = read_observables(observables)
     arguments = dict(locals())
     with collector_paused():  # Until the other passes' results are gone, so that it need not look at them.
         schedule = _schedule_of(run_pipeline(**arguments))
@@ -146,6 +153,7 @@ def run_pipeline(circuit: Any, device: Any, *, stop_after: str | None = None, **
     if stops_early:
         return results
     source = results[Circuit]
+    check_room_without_light_cone(source, experiment, chip.num_qubits)
     latency = checked_latency(choice["latency"], source, chip)
     avoid = several("avoid", choice["avoid"])
     commute, synthesiser = bool(choice["commute"]), synthesiser_of(choice["synthesiser"])

@@ -114,3 +114,15 @@ def test_emit_binds_and_writes_a_stored_schedule(folder):
     assert "<svg" in (folder / "s.svg").read_text()
     assert call("emit", "s.json", "--bind", "a=1", "-o", "s.json").status == 1
     assert (folder / "s.json").read_bytes() == stored
+
+
+def test_a_sum_that_begins_with_no_coefficient_is_neither_a_path_nor_a_circuit(folder):
+    terms = "Z0 Z1 + 1/2 X0"
+    (folder / "h.txt").write_text(terms)
+    assert call("compile", "h.txt", "-d", "line:2", "--observable", terms, *FAST, "-o", "s.json").status == 0
+    assert logical_terms("s.json") == [[("ZZ", [0, 1], 1.0), ("X", [0], 0.5)]]
+
+
+def test_a_wide_circuit_with_an_observable_is_pointed_to_its_light_cone():
+    done = call("compile", "triangle.gates", "-d", "line:2", "--observable", "Z0")
+    assert "has 3 qubits, but the device has only 2\nhelp: keep=" in done.err
