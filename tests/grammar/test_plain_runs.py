@@ -52,3 +52,14 @@ def test_a_text_that_ends_after_a_run_is_faulted_at_its_end():
         qir.loads(QASM3 + "for int i in [0:1] { h q[0];\nx q[1];")
 
     assert caught.value.location[1:] == (3, 8)
+
+
+@pytest.mark.parametrize("head", [QASM2, QASM3, GATES])
+def test_a_fault_in_a_run_comes_before_one_after_it(head):
+    with pytest.raises(qir.QirError, match="unknown gate hh"):
+        qir.loads(head + "hh q[0]; h q[1]; h q[2] ;]")
+
+
+def test_a_stray_else_after_a_run_is_named():
+    with pytest.raises(qir.QirError, match="found 'else'"):
+        qir.loads(QASM3 + "h q[0]; h q[1]; h q[2];\nelse x q[0];")
