@@ -8,7 +8,6 @@ import attrs
 import numpy as np
 
 from qir._ir.device import Edge
-from qir.plugins._search.anneal.landmarks import landmark_distances
 from qir.plugins._search.chip import Chip, chip_of
 from qir.plugins._search.tuning import layouts
 
@@ -50,10 +49,6 @@ class Terrain:
             even = row[np.bincount(owner[is_down], minlength=len(row)) > 1]
             shortest = min(2 * int(odd.min(initial=shortest)) + 1, 2 * int(even.min(initial=shortest)), shortest)
         return shortest
-
-    @cached_property
-    def landmarks(self) -> np.ndarray:
-        return landmark_distances(self.chip.distance)
 
 
 @lru_cache(maxsize=_DEVICES_KEPT)

@@ -25,7 +25,6 @@ from qir.plugins._search.problem import Problem, Stream
 from qir.plugins._search.solution import realise
 from qir.plugins._search.tuning import annealing, beams, layouts
 
-# One landmark, two, two on an odd cycle, several, and too many.
 DEVICES = ["line:12", "grid:4x4", "ring:11", "heavy-hex:27", "star:12"]
 
 
@@ -67,15 +66,11 @@ def precedence(problem):
 
 
 @pytest.mark.parametrize("device", DEVICES)
-def test_distances_are_those_of_the_graph_and_landmarks_tell_what_is_adjacent(device):
+def test_distances_are_those_of_the_graph(device):
     terrain = layer(device, 0).terrain
     graph = nx.Graph(list(qir.device(device).edges))
     distance = nx.floyd_warshall_numpy(graph, sorted(graph))
     assert (terrain.chip.distance == distance).all()
-    assert (len(terrain.landmarks) == 0) == (device == "star:12")
-    if len(terrain.landmarks):
-        guess = np.abs(terrain.landmarks[:, :, None] - terrain.landmarks[:, None]).max(axis=0)
-        assert (guess <= distance).all() and ((guess <= 1) == (distance <= 1)).all()
 
 
 def plain_price(problem, lines, cooling, windows):
@@ -95,9 +90,11 @@ def plain_price(problem, lines, cooling, windows):
 
 
 @pytest.mark.parametrize("device", DEVICES)
-@pytest.mark.parametrize("layers", [1, 15, 16, 37])
+@pytest.mark.parametrize("layers", [1, 31, 32, 70])
+@pytest.mark.parametrize("table", [0, annealing.LARGEST_TABLE], ids=["scanned", "tabled"])
 @pytest.mark.parametrize("cooling", annealing.COOLING.values(), ids=[each.name for each in annealing.COOLING])
-def test_the_annealer_keeps_true_books_of_lines_that_swaps_can_make(device, layers, cooling):
+def test_the_annealer_keeps_true_books_of_lines_that_swaps_can_make(device, layers, table, cooling, monkeypatch):
+    monkeypatch.setattr(annealing, "LARGEST_TABLE", table)
     problem, rng = layer(device, layers), np.random.default_rng(layers)
     whole = np.tile([0, layers], (len(problem.ends), 1))
     for windows in (None, np.clip(whole + rng.integers(layers // 3 + 1, size=whole.shape) * [1, -1], 0, layers)):

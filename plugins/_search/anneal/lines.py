@@ -1,4 +1,4 @@
-"""World-lines as the annealer holds them, and what it asks of them, sixteen times at once."""
+"""World-lines as the annealer holds them, with a bit mask of the times at which each two tokens meet."""
 
 from __future__ import annotations
 
@@ -6,146 +6,135 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qir._kernel import helper
-from qir.plugins._search.anneal.lanes import (
-    LANES,
-    Lanes,
-    above,
-    apart,
-    as_bits,
-    both,
-    counting_from,
-    differing,
-    either,
-    equal,
-    everywhere,
-    highest_bit,
-    larger,
-    least,
-    load,
-    lowest_bit,
-    plus,
-    smaller,
-    store,
-    unless,
-)
+from qir._kernel import helper, wide
+from qir.plugins._search.anneal.bits import LAYER_BITS, WORD, leading_zeros, only, onward, trailing_zeros, word_of
+from qir.plugins._search.chip import Chip
 
 TIGHT_LOOPS = True
 
-# A line is a page for every LANES times. A page has these planes: the token's site at each time, its site one layer
-# later, and its distance from each landmark. From the last time on it stays where it is, and NEXT is ENDED.
-PLANES = 8
-SITE, NEXT, LANDMARK = 0, LANES, 2 * LANES
-PAGE, MOST_LANDMARKS = PLANES * LANES, PLANES - 2
-ENDED = -1
 # A gate's service is the best that any time offers it. It is MERGED if the two swap with each other, IDLE if they are
 # adjacent and neither moves, SQUEEZED if they are adjacent, and one more for each further edge between them.
 MERGED, IDLE, SQUEEZED = range(3)
+ENDED = -1
+_TOKENS_TO_A_TIME = 8  # Updating the table for one time takes as long as for so many tokens.
 
 
 class Lines(NamedTuple):
-    line: np.ndarray  # [token, page, plane, lane], flattened
+    site: np.ndarray  # [token, time], and then ENDED
     token: np.ndarray  # [time, site]
-    stride: int  # from one token's line to the next
+    rests: np.ndarray  # [word, token] the layers in which it does not move
+    # [word, token, token] the times at which two are adjacent and the layers in which they swap. It is empty if it
+    # would be too large. Its diagonal is scratch space.
+    meets: np.ndarray
+    span: np.ndarray  # [word] the times and layers that the proposed move covers, with the layers at its ends
+    ends: np.ndarray  # [word] those one or two layers, where it inserts or deletes a SWAP
     layers: int
-    landmarks: int
-    distance: np.ndarray  # [site, site], for a chip with no landmarks
-    looked_up: np.ndarray  # [lane] room for its entries
 
 
 @helper
-def at(lines: Lines, token: int, t: int) -> int:
-    """Return the index of a token's site at some time. Add a plane for what else it has then."""
-    return token * lines.stride + (t & -LANES) * PLANES + (t & (LANES - 1))
+def meetings(chip: Chip, lines: Lines, a: int, b: int, w: int) -> int:
+    """Return one word of a pair's mask: from the table, or else from the lines."""
+    if len(lines.meets):
+        return lines.meets[w, a, b]
+    mask, t = 0, w * (WORD // 2)
+    while word_of(t) == w and t <= lines.layers:
+        gap = wide(chip.distance[lines.site[a, t], lines.site[b, t]])
+        mask |= wide(1 + 2 * (lines.site[a, t + 1] == lines.site[b, t])) << (2 * t & WORD - 1) if gap == 1 else 0
+        t += max(gap >> 1, 1)  # A layer brings them at most two edges closer.
+    return mask
 
 
 @helper
-def _gaps(lines: Lines, u: int, v: int) -> Lanes:
-    """Return how far apart the tokens of two pages are. It is 1 just if they are adjacent."""
-    line = lines.line
-    if lines.landmarks == 0:
-        for lane in range(LANES):
-            lines.looked_up[lane] = lines.distance[line[u + lane], line[v + lane]]
-        return load(lines.looked_up, 0)
-    gaps = apart(load(line, u + LANDMARK), load(line, v + LANDMARK))
-    if lines.landmarks > 1:
-        gaps = larger(gaps, apart(load(line, u + LANDMARK + LANES), load(line, v + LANDMARK + LANES)))
-        if lines.landmarks > 2:
-            for plane in range(LANDMARK + 2 * LANES, PAGE, LANES):
-                gaps = larger(gaps, apart(load(line, u + plane), load(line, v + plane)))
-    return larger(gaps, everywhere(1))
+def gap_at(chip: Chip, lines: Lines, a: int, b: int, x: int, first: int, last: int, t: int) -> int:
+    """Return the distance from x to a token whose line is b's from first to last, and a's at other times."""
+    return wide(chip.distance[lines.site[b if (first <= t) & (t <= last) else a, t], lines.site[x, t]])
 
 
 @helper
-def _resting_together(line: np.ndarray, u: int, v: int, gaps: Lanes) -> Lanes:
-    resting = both(equal(load(line, u), load(line, u + NEXT)), equal(load(line, v), load(line, v + NEXT)))
-    return both(resting, equal(gaps, everywhere(1)))
+def openings(chip: Chip, lines: Lines, a: int, b: int, w: int) -> tuple[int, int]:
+    """Return one word of the layers in which a and b swap, and of those in which they could."""
+    mask = meetings(chip, lines, a, b, w)
+    return mask & LAYER_BITS, mask << 1 & lines.rests[w, a] & lines.rests[w, b]
 
 
 @helper
-def _outside(t: int, first: int, last: int) -> Lanes:
-    times = counting_from(t)
-    return either(above(everywhere(first), times), above(times, everywhere(last)))
-
-
-@helper
-def service(lines: Lines, a: int, b: int, first: int, last: int, has_window: bool, minds_rest: bool) -> int:
-    """Return a pair's best service between two times. Unless rest is minded, IDLE counts as SQUEEZED."""
-    line, best, t = lines.line, everywhere(-1), first & -LANES
-    while True:
-        u, v = a * lines.stride + t * PLANES, b * lines.stride + t * PLANES
-        gaps = _gaps(lines, u, v)
-        levels = unless(plus(gaps, everywhere(1)), equal(load(line, u + NEXT), load(line, v)))
-        if minds_rest:
-            levels = plus(levels, _resting_together(line, u, v, gaps))
-        if has_window:
-            levels = either(levels, _outside(t, first, last))
-        best, t = smaller(best, levels), t + LANES
-        if t > last:
-            return least(best)
-
-
-@helper
-def other_end(lines: Lines, a: int, b: int, layer: int, forward: int, allowed: int) -> int:
+def other_end(chip: Chip, lines: Lines, a: int, b: int, layer: int, forward: int, allowed: int) -> tuple[int, int]:
     """Return the nearest layer on one side in which a and b swap, or could; or else one past the end.
 
-    `forward` is 1 or 0. `allowed` has a bit for each lane: a layer in which they could swap counts only if it is set.
+    Also return how many more SWAPs there are if both layers are toggled. `forward` is 1 or 0. A layer in which they
+    could swap counts only if its bit is set in `allowed`.
     """
-    line, t, lane = lines.line, layer & -LANES, layer & (LANES - 1)
-    side = (-1 << (lane + forward)) ^ (forward - 1)
-    while True:
-        u, v = a * lines.stride + t * PLANES, b * lines.stride + t * PLANES
-        swapping = as_bits(equal(load(line, u + NEXT), load(line, v)))
-        found = side & (swapping | allowed & as_bits(_resting_together(line, u, v, _gaps(lines, u, v))))
-        nearest = t + (lowest_bit(found) if forward else highest_bit(found))
-        t, side = t + (2 * forward - 1) * LANES, -1
-        if (found != 0) | (t < 0) | (t >= lines.layers):
-            return nearest if found else forward * (lines.layers + 1) - 1
+    w, bit = word_of(layer), 2 * layer + 1 & WORD - 1
+    swapping, resting = openings(chip, lines, a, b, w)
+    added, step = 1 - 2 * (swapping >> bit & 1), 2 * forward - 1
+    found = ((wide(-1) << bit << forward) ^ (forward - 1)) & (swapping | allowed & resting)
+    if len(lines.span) > 1:
+        while (found == 0) & (w + step >= 0) & (w + step < len(lines.span)):
+            w += step
+            swapping, resting = openings(chip, lines, a, b, w)
+            found = swapping | allowed & resting
+    bit = (trailing_zeros(found) if forward else WORD - 1 - leading_zeros(found)) & WORD - 1
+    is_found = -wide(found != 0)
+    nearest = (w * WORD + bit >> 1) & is_found | (forward * (lines.layers + 1) - 1) & ~is_found
+    return nearest, added + (1 - 2 * (swapping >> bit & 1) & is_found)
 
 
 @helper
-def _exchange_plane(line: np.ndarray, u: int, v: int, kept: Lanes) -> None:
-    of_u, of_v = load(line, u), load(line, v)
-    change = unless(differing(of_u, of_v), kept)
-    store(line, u, differing(of_u, change))
-    store(line, v, differing(of_v, change))
+def mark_span(lines: Lines, first: int, last: int) -> None:
+    """Note the move that would exchange two lines from one time to another, both included."""
+    before, after = 2 * first - 1, 2 * last + 1 if last < lines.layers else WORD * len(lines.span)
+    for w in range(len(lines.span)):
+        lines.span[w] = onward(before, w) & ~onward(after + 1, w)
+        lines.ends[w] = only(before, w) | only(after, w)
 
 
 @helper
-def exchange(lines: Lines, a: int, b: int, first: int, last: int) -> None:
-    """Exchange two lines from one time to another, both included. Doing so twice changes nothing."""
-    line, t = lines.line, (first - (first > 0)) & -LANES
-    end = last + LANES * (last == lines.layers)
-    while True:
-        u, v, kept = a * lines.stride + t * PLANES, b * lines.stride + t * PLANES, _outside(t, first, end)
-        _exchange_plane(line, u, v, kept)
-        _exchange_plane(line, u + NEXT, v + NEXT, _outside(t + 1, first, end))
-        _exchange_plane(line, u + LANDMARK, v + LANDMARK, kept)
-        if lines.landmarks > 1:
-            _exchange_plane(line, u + LANDMARK + LANES, v + LANDMARK + LANES, kept)
-            if lines.landmarks > 2:
-                for plane in range(LANDMARK + 2 * LANES, PAGE, LANES):
-                    _exchange_plane(line, u + plane, v + plane, kept)
-        t += LANES
-        if t > last:
-            return
+def _toggle_meetings(chip: Chip, lines: Lines, a: int, b: int, t: int, here: int, following: int) -> None:
+    """Hand the meetings that a site has at one time from either token to the other."""
+    meets, w, bit = lines.meets, word_of(t), wide(1) << (2 * t & WORD - 1)
+    for i in range(chip.first[here], chip.first[here + 1]):
+        x, bits = lines.token[t, chip.neighbour[i]], bit | bit << (chip.neighbour[i] == following)
+        meets[w, x, a] = meets[w, a, x] = meets[w, a, x] ^ bits
+        meets[w, x, b] = meets[w, b, x] = meets[w, b, x] ^ bits
+
+
+@helper
+def exchange(chip: Chip, lines: Lines, a: int, b: int, first: int, last: int) -> None:
+    """Carry out the move that `mark_span` has noted. The table changes time by time, or token by token if quicker."""
+    site, meets = lines.site, lines.meets
+    is_short = (last - first) * _TOKENS_TO_A_TIME < len(site) * len(meets)
+    for t in range(first, last + 1):
+        p, r = wide(site[a, t]), wide(site[b, t])
+        if is_short:
+            _toggle_meetings(chip, lines, a, b, t, p, wide(site[a, t + 1]))
+            _toggle_meetings(chip, lines, a, b, t, r, wide(site[b, t + 1]))
+        site[a, t], site[b, t], lines.token[t, p], lines.token[t, r] = r, p, b, a
+    for w in range(len(lines.span)):
+        change = (lines.rests[w, a] ^ lines.rests[w, b]) & lines.span[w] | lines.ends[w]
+        lines.rests[w, a] ^= change
+        lines.rests[w, b] ^= change
+    for w in range(len(meets)):
+        own, span = meets[w, a, b] ^ lines.ends[w], lines.span[w]
+        for x in range(0 if is_short else len(site)):
+            change = (meets[w, a, x] ^ meets[w, b, x]) & span
+            meets[w, x, a] = meets[w, a, x] = meets[w, a, x] ^ change
+            meets[w, x, b] = meets[w, b, x] = meets[w, b, x] ^ change
+        meets[w, a, b] = meets[w, b, a] = own
+
+
+@helper
+def index_lines(chip: Chip, lines: Lines) -> int:
+    """Fill in the tokens and the masks, which start empty, from the sites. Return the number of SWAPs."""
+    site, swaps = lines.site, 0
+    for t in range(lines.layers + 1):
+        w, bit = word_of(t), wide(1) << (2 * t & WORD - 1)
+        for a in range(len(site)):
+            lines.token[t, site[a, t]] = a
+            lines.rests[w, a] |= bit << 1 if site[a, t + 1] == site[a, t] else 0
+            swaps += site[a, t + 1] > site[a, t]
+        for p in range(len(site) if len(lines.meets) else 0):
+            a = lines.token[t, p]
+            for i in range(chip.first[p], chip.first[p + 1]):
+                r = chip.neighbour[i]
+                lines.meets[w, a, lines.token[t, r]] |= bit | bit << (r == site[a, t + 1])
+    return swaps

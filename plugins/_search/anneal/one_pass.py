@@ -9,9 +9,11 @@ import numpy as np
 
 from qir._trials import Stopped, others_running
 from qir.plugins._search.anneal import kernel
-from qir.plugins._search.anneal.kernel import SWAP_PRICE, Books, Gates, Stages
-from qir.plugins._search.anneal.lanes import LANES
-from qir.plugins._search.anneal.lines import ENDED, PAGE, PLANES, Lines
+from qir.plugins._search.anneal.bits import WORD
+from qir.plugins._search.anneal.books import CLOSES, LEVEL, NEAREST, OPENS, SWAP_PRICE, UNMERGED, Books, Gates
+from qir.plugins._search.anneal.kernel import BEST, NOW, Stages
+from qir.plugins._search.anneal.lines import ENDED, Lines
+from qir.plugins._search.anneal.screening import RISK, Odds
 from qir.plugins._search.anneal.windows import windows_as_written
 from qir.plugins._search.chance import LUCK, seed_from
 from qir.plugins._search.chip import grouped
@@ -21,7 +23,6 @@ from qir.plugins._search.tuning import annealing as tuning
 
 MOST_LAYERS = 4094  # times are 16-bit numbers, and the lines of a large chip must fit in memory
 _NEVER = np.iinfo(np.int64).max
-_CACHE_LINE = 64
 
 
 class Annealed(NamedTuple):
@@ -73,66 +74,47 @@ class Annealer(NamedTuple):
         problem, times = self.problem, start.shape[1]
         if windows is None and problem.levels > 1:
             windows = windows_as_written(problem, times - 1)
-        lines = _lines(problem, start)
-        books = _books(lines, cooling.unmerged + cooling.merge_gain * self.saved, windows)
-        books.total[kernel.PRICE] = SWAP_PRICE * np.count_nonzero(start[:, :-1] < start[:, 1:])
+        sites = np.full((2, len(start), times + 1), ENDED, np.int16)
+        sites[NOW, :, :times] = start
+        lines, batch = _lines(sites[NOW]), np.empty((tuning.BATCH, RISK + 1), np.int32)
+        books = self._books(cooling, (0, times - 1) if windows is None else windows)
         gates, stop = self.gates._replace(have_windows=windows is not None), problem.trials.stop
         stages, seed = _stages(cooling, int(moves)), seed_from(rng)
         with others_running():
-            kernel.anneal(problem.chip, gates, lines, books, stages, seed, stop)
+            kernel.anneal(problem.chip, gates, lines, books, stages, sites, batch, seed, stop)
         if stop[0]:
             raise Stopped
         price, unserved, least = books.total.tolist()
         if least < _NEVER:
-            return Annealed(books.best.reshape(len(start), -1)[:, :times], 0, least / SWAP_PRICE)
-        sites = lines.line.reshape(-1, PAGE)[:, :LANES]
-        return Annealed(sites.reshape(len(start), -1)[:, :times], unserved, price / SWAP_PRICE)
+            return Annealed(sites[BEST, :, :times], 0, least / SWAP_PRICE)
+        return Annealed(sites[NOW, :, :times], unserved, price / SWAP_PRICE)
+
+    def _books(self, cooling: tuning.Cooling, windows: np.ndarray | tuple[int, int]) -> Books:
+        account = np.zeros((len(self.saved), NEAREST + 1), np.int32)
+        account[:, OPENS : CLOSES + 1] = windows
+        account[:, NEAREST] = account[:, OPENS]
+        account[:, UNMERGED] = np.rint(SWAP_PRICE * (cooling.unmerged + cooling.merge_gain * self.saved))
+        owed, urge = np.zeros((2, self.problem.sites), np.int64)
+        total, changed = np.array([0, 0, _NEVER], np.int64), np.empty((len(account) + 1, LEVEL + 1), np.int32)
+        return Books(account, np.ones(len(account)), owed, urge, total, changed, round(SWAP_PRICE * cooling.squeezed))
 
 
-def _lines(problem: Problem, start: np.ndarray) -> Lines:
-    (tokens, times), landmarks = start.shape, problem.terrain.landmarks
-    pages = -(-times // LANES)
-    site, following = np.full((2, tokens, pages * LANES), ENDED, np.int16)
-    site[:, :times], site[:, times:], following[:, : times - 1] = start, start[:, -1:], start[:, 1:]
-    line = _aligned_zeros(tokens * pages * PAGE)
-    for plane, values in enumerate([site, following, *landmarks[:, site]]):
-        line.reshape(-1, PLANES, LANES)[:, plane] = values.reshape(-1, LANES)
-    token = np.empty((times, tokens), np.int16)
-    token[np.arange(times), start] = np.arange(tokens)[:, None]
-    return Lines(line, token, pages * PAGE, times - 1, len(landmarks), problem.chip.distance, np.zeros(LANES, np.int16))
-
-
-def _aligned_zeros(size: int) -> np.ndarray:
-    room = np.zeros(size + _CACHE_LINE, np.int16)
-    skipped = -room.ctypes.data % _CACHE_LINE // room.itemsize
-    return room[skipped : skipped + size]
-
-
-def _books(lines: Lines, unmerged: np.ndarray, windows: np.ndarray | None) -> Books:
-    account = np.zeros((len(unmerged), kernel.NEW_PAID + 1), np.int32)
-    account[:, kernel.OPENS : kernel.CLOSES + 1] = (0, lines.layers) if windows is None else windows
-    account[:, kernel.UNMERGED] = np.rint(SWAP_PRICE * unmerged)
-    return Books(
-        account=account,
-        weight=np.ones(len(account)),
-        owed=np.zeros(lines.token.shape[1], np.int64),
-        urge=np.zeros(lines.token.shape[1], np.int64),
-        total=np.array([0, 0, _NEVER], np.int64),
-        batch=np.empty((tuning.BATCH, 3), np.int32),
-        best=np.empty(len(lines.line) // PLANES, np.int16),
-    )
+def _lines(site: np.ndarray) -> Lines:
+    tokens, times = len(site), site.shape[1] - 1
+    words = -(-2 * times // WORD)
+    tabled = words if words * tokens**2 <= tuning.LARGEST_TABLE else 0
+    rests, meets = np.zeros((words, tokens), np.int64), np.zeros((tabled, tokens, tokens), np.int64)
+    span, ends = np.zeros((2, words), np.int64)
+    return Lines(site, np.empty((times, tokens), np.int16), rests, meets, span, ends, times - 1)
 
 
 @lru_cache
 def _stages(cooling: tuning.Cooling, moves: int) -> Stages:
-    done = np.arange(tuning.STAGES) / (tuning.STAGES - 1)
+    done, hope = np.arange(tuning.STAGES) / (tuning.STAGES - 1), SWAP_PRICE * cooling.most_hope
     return Stages(
         heat=SWAP_PRICE * cooling.hot * (cooling.cold / cooling.hot) ** done,
         pull=SWAP_PRICE * (cooling.first_pull + (cooling.last_pull - cooling.first_pull) * done),
         growth=cooling.growth * (done > cooling.growth_begins),
         batches=moves // (tuning.STAGES * tuning.BATCH) + 1,
-        squeezed=round(SWAP_PRICE * cooling.squeezed),
-        most_hope=round(SWAP_PRICE * cooling.most_hope),
-        relabels=round(2**16 * cooling.relabels),
-        luck=LUCK,
+        odds=Odds(round(2**16 * cooling.relabels), round(tuning.FIRST_HOPE * hope), round(hope), LUCK),
     )

@@ -25,6 +25,13 @@ class Pulls(NamedTuple):
     weight: np.ndarray
 
 
+class _Placed(NamedTuple):
+    place: np.ndarray  # [token]
+    token: np.ndarray  # [site]
+    cost: np.ndarray  # [token] of its pairs
+    batch: np.ndarray  # [move] (token, site)
+
+
 def numbered_pairs(ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return each pair once, lower end first, and which of these each row is."""
     a, b = ends.T
@@ -65,25 +72,50 @@ def settle(
         hot = hot or weight / len(movers) * layouts.HOT * spread ** (power - layouts.RADIUS_DISCOUNT)
         cold = min(weight / len(pulls.weight) * layouts.COLD, hot)
         heats = hot * (cold / hot) ** _COOLED
-        token, each = tokens_at(place), moves // layouts.STAGES + 1
+        token, batches = tokens_at(place), moves // (layouts.STAGES * layouts.BATCH) + 1
+        state = _Placed(place, token, np.zeros(len(place)), np.empty((layouts.BATCH, 2), np.int32))
         with others_running():
-            _anneal(chip, pulls, length, movers, fixed, place, token, each, heats, LUCK, seed, stop)
+            _anneal(chip, pulls, length, movers, fixed, state, batches, heats, LUCK, seed, stop)
     return place
 
 
 @helper
-def _stretch(chip: Chip, pulls: Pulls, length: np.ndarray, place: np.ndarray, a: int, other: int) -> float:
-    """Return how much dearer a's pairs get if it trades sites with the other token. Their own pair stays as it is."""
-    old, new, change = place[a], place[other], 0.0
+def _cost_at(chip: Chip, pulls: Pulls, length: np.ndarray, place: np.ndarray, a: int, other: int) -> float:
+    """Return what a's pairs would cost if it traded sites with the other token."""
+    old, new, cost = place[a], place[other], np.float32(0)
     for i in range(pulls.first[a], pulls.first[a + 1]):
-        there, weight = place[pulls.partner[i]], pulls.weight[i] * (pulls.partner[i] != other)
-        change += weight * (length[chip.reach[new, there]] - length[chip.reach[old, there]])
-    return change
+        there = place[pulls.partner[i]]
+        cost += pulls.weight[i] * length[chip.reach[new, old if there == new else there]]
+    return cost
+
+
+@helper
+def _tell_partners(chip: Chip, pulls: Pulls, length: np.ndarray, placed: _Placed, a: int, old: int, new: int) -> None:
+    for i in range(pulls.first[a], pulls.first[a + 1]):
+        there = placed.place[pulls.partner[i]]
+        change = length[chip.reach[new, there]] - length[chip.reach[old, there]]
+        placed.cost[pulls.partner[i]] += pulls.weight[i] * change
 
 
 @helper
 def _a_neighbour(chip: Chip, site: int, bits: int, field: int) -> int:
     return wide(chip.neighbour[chip.first[site] + below(chip.first[site + 1] - chip.first[site], bits, field)])
+
+
+@helper
+def _draw_batch(chip: Chip, pulls: Pulls, movers: np.ndarray, placed: _Placed, state: int) -> None:
+    """A move sends a token a step or two from where it is, or from where one of its partners is.
+
+    Each draw is a long chain of loads. In a loop with no branch, the processor overlaps several of them.
+    """
+    for i in range(len(placed.batch)):
+        state = next_state(state)
+        bits = scrambled(state)
+        a = wide(movers[below(len(movers), bits, wide(3))])
+        partner = pulls.partner[pulls.first[a] + below(pulls.first[a + 1] - pulls.first[a], bits, wide(2))]
+        near = _a_neighbour(chip, wide(placed.place[a + (partner - a) * (bits & 1)]), bits, wide(1))
+        further = _a_neighbour(chip, near, bits, wide(0))
+        placed.batch[i, 0], placed.batch[i, 1] = a, near + (further - near) * (bits >> 1 & 1)
 
 
 @kernel
@@ -93,28 +125,26 @@ def _anneal(
     length: np.ndarray,
     movers: np.ndarray,
     fixed: np.ndarray,
-    place: np.ndarray,
-    token: np.ndarray,
-    moves: int,
+    placed: _Placed,
+    batches: int,
     heats: np.ndarray,
     luck: np.ndarray,
     seed: int,
     stop: np.ndarray,
 ) -> None:
-    """A move sends a token a step or two from where it is, or from where one of its partners is."""
-    state = seed
+    state, place, token, cost = seed, placed.place, placed.token, placed.cost
+    for a in range(len(place)):
+        cost[a] = _cost_at(chip, pulls, length, place, a, a)
     for stage in range(len(heats)):
-        for _ in range(0 if stop[0] else moves):
+        for _ in range(0 if stop[0] else batches):
             state = next_state(state)
-            bits = scrambled(state)
-            a = wide(movers[below(len(movers), bits, wide(3))])
-            partner = pulls.partner[pulls.first[a] + below(pulls.first[a + 1] - pulls.first[a], bits, wide(2))]
-            near = _a_neighbour(chip, wide(place[partner if bits & 1 else a]), bits, wide(1))
-            further = _a_neighbour(chip, near, bits, wide(0))
-            site = further if bits & 2 else near
-            b = wide(token[site])
-            if fixed[b]:
-                continue
-            change = _stretch(chip, pulls, length, place, a, b) + _stretch(chip, pulls, length, place, b, a)
-            if change < heats[stage] * luck[draw(state)]:
-                token[place[a]], token[site], place[a], place[b] = b, a, site, place[a]
+            _draw_batch(chip, pulls, movers, placed, scrambled(state))
+            for i in range(len(placed.batch)):
+                state = next_state(state)
+                a, site = wide(placed.batch[i, 0]), wide(placed.batch[i, 1])
+                b, old = wide(token[site]), wide(place[a])
+                of_a, of_b = _cost_at(chip, pulls, length, place, a, b), _cost_at(chip, pulls, length, place, b, a)
+                if (of_a + of_b < cost[a] + cost[b] + heats[stage] * luck[draw(state)]) & (a != b) & ~fixed[b]:
+                    _tell_partners(chip, pulls, length, placed, a, old, site)
+                    _tell_partners(chip, pulls, length, placed, b, site, old)
+                    token[old], token[site], place[a], place[b], cost[a], cost[b] = b, a, site, old, of_a, of_b

@@ -19,7 +19,7 @@ class Cooling(NamedTuple):
     merge_gain: float = 0.0  # 1 if the CX count, which a gate saves by merging with a SWAP
     unmerged: float = 0.0  # a further price for any gate with no SWAP of its own
     squeezed: float = 0.0  # and if it has no idle layer either
-    relabels: float = 1 / 16  # the share of moves that exchange two whole lines
+    relabels: float = 1 / 32  # the share of moves that exchange two whole lines
     growth_begins: float = 0.5  # before that, unserved gates are how the search gets about
 
     def scaled(self, factor: float) -> Cooling:
@@ -94,6 +94,9 @@ COOLING = {
 COOLER_IF_COMPLETE = 0.62
 STAGES = 128  # heats and pulls change this often in a run
 BATCH = 32  # moves drawn at once; with more, too many are spoilt by the earlier ones
+# A move that adds SWAPs seldom gains more than this share of the most hope, so it is priced only if that would do.
+FIRST_HOPE = 1 / 3
+LARGEST_TABLE = 1 << 23  # words of meetings, 64 MB for each thread; a larger problem reads them off its lines
 
 # The first placement. A power above 1 shortens the longest gates, which decide how many layers are needed.
 PLACEMENT_POWER = 1.5
@@ -141,8 +144,3 @@ REFINING_PULLS = {"first_pull": 1.3, "last_pull": 2.4, "growth": 0.3, "most_hope
 # The longer the circuit, the longer the lines that a move exchanges, so the moves level off around this many nodes.
 REFINED_NODES = 500
 MOST_REFINED_NODES = 5_000
-
-# Landmarks are chosen among this many sites, to suit all pairs at distance 2 and a sample of the others.
-CANDIDATE_LANDMARKS, SAMPLED_PAIRS = 128, 1_000
-MOST_CLOSE_PAIRS = 16  # for each site; a denser chip would need too many landmarks
-LANDMARK_ERROR = 0.02  # the mean share by which distances may fall short; they only guide the search

@@ -3,7 +3,7 @@
 # A placement starts at a heat of this times a qubit's pull and the cluster's radius, less this power of the radius:
 # hot enough to rearrange it, and not to scatter it. It ends at this times the mean pair's pull.
 HOT, RADIUS_DISCOUNT, COLD = 0.35, 0.25, 0.15
-STAGES = 64
+STAGES, BATCH = 64, 16  # the heat changes this often, and so many moves are drawn at once
 # It starts round one of the most central tenth of the sites, judged from a sample of this many.
 CENTRAL_SHARE, SAMPLED_SITES = 0.1, 256
 
