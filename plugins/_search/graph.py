@@ -33,9 +33,10 @@ class Node(NamedTuple):
     length: int = 0
     merged: int = 0  # and to its length
     symmetric: bool = False
+    pair: int = 0  # the same number for all nodes on the same two wires
 
 
-U, V, GROUP_U, GROUP_V, SLOT, BLOCK, CX, SWAP_CX, LENGTH, MERGED, SYMMETRIC = range(len(Node._fields))
+U, V, GROUP_U, GROUP_V, SLOT, BLOCK, CX, SWAP_CX, LENGTH, MERGED, SYMMETRIC, PAIR = range(len(Node._fields))
 # What a wire needs to know of a member of its group, in one row: the node's other wire, its group there, its slot,
 # what the slot says once it is finished, and how far apart its wires may be when it runs.
 ITS_WIRE, ITS_GROUP, ITS_SLOT, MARK, REACH = range(5)
@@ -62,26 +63,27 @@ def node_table(blocks: Iterable[Block], width: int) -> np.ndarray:
 
     All classical bits share the wire after the qubits'. That orders more than it must, but only the search sees it.
     """
-    rows: list[Node] = []
+    rows: list[tuple[int, ...]] = []
+    numbers: dict[tuple[int, int], int] = {}
     for block in blocks:
-        if len(block.wires) == 1:
-            continue
-        wires = [*block.qubits, width] if len(block.wires) > len(block.qubits) else block.qubits
-        chain = [Node(u, v) for u, v in itertools.pairwise(wires)] if len(wires) > 2 or not block.needs_edge else []
-        rows += chain + chain[-2::-1]
-        if block.needs_edge:
-            rows += [_node_of(block), *chain]
+        if len(block.wires) == 2 and block.needs_edge:
+            rows.append(_row_of(block, numbers))
+        elif len(block.wires) > 1:
+            wires = [*block.qubits, width] if len(block.wires) > len(block.qubits) else block.qubits
+            chain = [Node(u, v) for u, v in itertools.pairwise(wires)]
+            rows += chain + chain[-2::-1]
+            if block.needs_edge:
+                rows += [_row_of(block, numbers), *chain]
     table = np.fromiter(itertools.chain.from_iterable(rows), np.int32).reshape(-1, len(Node._fields))
     real = np.flatnonzero(table[:, BLOCK] >= 0)
     return table[real[0] : real[-1] + 1] if len(real) else table[:0]
 
 
-def _node_of(block: Block) -> Node:
-    (u, v), cx, swap_cx = block.qubits, block.cx, block.swap_cx
-    return Node(
-        u, v, block.groups[0], block.groups[1],
-        block=block.index, cx=cx, swap_cx=swap_cx, length=cx, merged=swap_cx, symmetric=block.symmetric,
-    )  # fmt: skip
+def _row_of(block: Block, numbers: dict[tuple[int, int], int]) -> tuple[int, ...]:
+    """Return the fields of a `Node` as a plain tuple, which is much quicker to make."""
+    (u, v), groups, cx, swap_cx = block.qubits, block.groups, block.cx, block.swap_cx
+    pair = numbers.setdefault((u, v) if u < v else (v, u), len(numbers))
+    return u, v, groups[0], groups[1], 0, block.index, cx, swap_cx, cx, swap_cx, block.symmetric, pair
 
 
 def split_groups(table: np.ndarray, stage: np.ndarray) -> None:

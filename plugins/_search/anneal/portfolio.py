@@ -45,7 +45,8 @@ def _all_swaps_merge(problem: Problem) -> bool:
 
 def _cooling(problem: Problem) -> tuning.Cooling:
     if _all_swaps_merge(problem):
-        return tuning.COOLING[FEWEST_SWAPS]
+        usual = tuning.COOLING[FEWEST_SWAPS]
+        return usual if problem.levels > 1 else usual._replace(relabels=0.0)  # Relabelling a clique changes nothing.
     cooling, density = tuning.COOLING[problem.objective], _partners(problem) / (problem.busy - 1)
     return cooling.scaled(1 - tuning.COOLER_IF_COMPLETE * cooling.merge_gain * density**2)
 

@@ -111,14 +111,14 @@ def _expand(
         latest, total = soft_depth(graph, states, outlook.tail, pressure, tuning.softness, s)
         base += tuning.depth_weight * (latest + tuning.softness * math.log(total))
     for w in range(len(active)):
-        entries = outlook.first[w + 1] - outlook.first[w]
+        entries = outlook.load[w]
         key += _mix(w, wide(wire[s, w, PLACE])) if entries else 0
         work += _WORK_OF_A_WIRE + entries // 2
     for a in range(len(active)):
         if active[a] == 0:
             continue
         active[a], p = _SCORED, wide(wire[s, a, PLACE])
-        work += (_WORK_OF_A_SWAP + outlook.first[a + 1] - outlook.first[a]) * (chip.first[p + 1] - chip.first[p])
+        work += (_WORK_OF_A_SWAP + outlook.load[a]) * (chip.first[p + 1] - chip.first[p])
         for i in range(chip.first[p], chip.first[p + 1]):
             r = wide(chip.neighbour[i])
             c = wide(states.token[s, r])
@@ -139,7 +139,7 @@ def _expand(
             if kept == 0 or score < (
                 scratch.score[0] + tuning.margin if kept < len(scratch.score) else scratch.score[kept - 1]
             ):
-                new_key += _mix(c, p) - _mix(c, r) if outlook.first[c + 1] > outlook.first[c] else 0
+                new_key += _mix(c, p) - _mix(c, r) if outlook.load[c] else 0
                 kept = _offer(scratch, kept, score, s, p, r, new_key)
     scratch.cursor[WORK] += work
     return kept

@@ -21,13 +21,12 @@ from qir.plugins._search.beam.state import (
     undo,
 )
 from qir.plugins._search.chip import Chip
-from qir.plugins._search.graph import BLOCK, GROUP_U, GROUP_V, SLOT, Graph, U, V
+from qir.plugins._search.graph import BLOCK, GROUP_U, GROUP_V, PAIR, SLOT, Graph, U, V
 
 TIGHT_LOOPS = True
 
-# The columns of a node as one of its wires sees it: the other wire, its slot, what that says once it is finished,
-# the node itself, and its group on this wire.
-OTHER, ITS_SLOT, MARK, NODE, OWN_GROUP = range(5)
+# The columns of a pair as one of its wires sees it: the other wire, and the pair's place in the window.
+OTHER, LISTED = range(2)
 _SQUARINGS = 4
 
 
@@ -39,8 +38,16 @@ class Outlook(NamedTuple):
     tail: np.ndarray  # [group] the time from its start to the end
     weight: np.ndarray  # [node], 0 outside the window
     window: np.ndarray  # the nodes with a weight, by level
-    first: np.ndarray  # wire w has the window's nodes near[first[w]:first[w + 1]]
+    load: np.ndarray  # [wire] its nodes in the window
+    # Nodes on one pair move together, so the window also lists each pair once.
+    listed: np.ndarray  # [pair] its place in that list
+    ends: np.ndarray  # [listed, side] its wires
+    first: np.ndarray  # wire w has the pairs near[first[w]:first[w + 1]]
     near: np.ndarray  # [entry, column]
+    # These are of the state that is being expanded.
+    unfinished: np.ndarray  # [listed] the weight of the pair's unfinished nodes
+    is_ready: np.ndarray  # [listed] whether one of those is ready
+    share: np.ndarray  # [wire] the potential of its pairs
 
 
 @helper
@@ -96,40 +103,50 @@ def weigh(graph: Graph, states: States, outlook: Outlook, tuning: Tuning, stack:
 
 @helper
 def index_window(node: np.ndarray, outlook: Outlook, size: int) -> None:
-    first, near = outlook.first, outlook.near
+    """List the window's pairs, and those of each wire."""
+    first, ends, pairs = outlook.first, outlook.ends, 0
     for w in range(len(first)):
-        first[w] = 0
+        first[w] = outlook.load[w] = 0
     for i in range(size):
         b = outlook.window[i]
-        for side in range(2 if node[b, BLOCK] >= 0 else 0):
-            first[node[b, U + side]] += 1
+        if node[b, BLOCK] >= 0:
+            u, v, k = node[b, U], node[b, V], wide(outlook.listed[node[b, PAIR]])
+            is_new = (k >= pairs) | (ends[k, 0] != min(u, v)) | (ends[k, 1] != max(u, v))  # Its place may be stale.
+            outlook.listed[node[b, PAIR]], ends[pairs, 0], ends[pairs, 1] = pairs if is_new else k, min(u, v), max(u, v)
+            pairs += is_new
+            first[u], first[v] = first[u] + is_new, first[v] + is_new
+            outlook.load[u], outlook.load[v] = outlook.load[u] + 1, outlook.load[v] + 1
     for w in range(1, len(first)):
         first[w] += first[w - 1]
-    for i in range(size):
-        b = outlook.window[i]
-        for side in range(2 if node[b, BLOCK] >= 0 else 0):
-            first[node[b, U + side]] -= 1
-            k = first[node[b, U + side]]
-            near[k, OTHER], near[k, NODE], near[k, OWN_GROUP] = node[b, V - side], b, node[b, GROUP_U + side]
-            near[k, ITS_SLOT], near[k, MARK] = node[b, SLOT], node[b, GROUP_U]
+    for k in range(pairs):
+        for side in range(2):
+            w = ends[k, side]
+            first[w] -= 1
+            outlook.near[first[w], OTHER], outlook.near[first[w], LISTED] = ends[k, 1 - side], k
 
 
 @helper
 def potential(
     node: np.ndarray, chip: Chip, states: States, outlook: Outlook, active: np.ndarray, s: int, size: int
 ) -> float:
-    """Return the weighted worth of a state's unfinished nodes, and mark the wires of the ready ones."""
-    wire, total = states.wire, 0.0
+    """Return the weighted worth of a state's unfinished nodes. Sum it by pair and by wire, and mark the ready ones."""
+    wire, total, pairs = states.wire, 0.0, outlook.first[len(active)] // 2
     for w in range(len(active)):
-        active[w] = 0
+        active[w], outlook.share[w] = 0, 0.0
+    for k in range(pairs):
+        outlook.unfinished[k], outlook.is_ready[k] = 0.0, False
     for i in range(size):
         b = outlook.window[i]
         if node[b, BLOCK] >= 0 and states.done[s, node[b, SLOT]] < node[b, GROUP_U]:
-            u, v = node[b, U], node[b, V]
-            total += outlook.weight[b] * outlook.worth[chip.reach[wire[s, u, PLACE], wire[s, v, PLACE]]]
-            is_open = (wire[s, u, GROUP] == node[b, GROUP_U]) & (wire[s, v, GROUP] == node[b, GROUP_V])
-            active[u] |= is_open
-            active[v] |= is_open
+            k, u, v = outlook.listed[node[b, PAIR]], node[b, U], node[b, V]
+            outlook.unfinished[k] += outlook.weight[b]
+            outlook.is_ready[k] |= (wire[s, u, GROUP] == node[b, GROUP_U]) & (wire[s, v, GROUP] == node[b, GROUP_V])
+    for k in range(pairs):
+        u, v = outlook.ends[k, 0], outlook.ends[k, 1]
+        worth = outlook.unfinished[k] * outlook.worth[chip.reach[wire[s, u, PLACE], wire[s, v, PLACE]]]
+        total, outlook.share[u], outlook.share[v] = total + worth, outlook.share[u] + worth, outlook.share[v] + worth
+        active[u] |= outlook.is_ready[k]
+        active[v] |= outlook.is_ready[k]
     return total
 
 
@@ -167,15 +184,14 @@ def soft_exp(x: float) -> float:
 
 @helper
 def pull(chip: Chip, states: States, outlook: Outlook, s: int, w: int, old: int, new: int) -> tuple[float, bool]:
-    """Return how a wire's move changes the potential, and whether it meets a partner from its open group."""
-    near, change, meets, g = outlook.near, 0.0, False, states.wire[s, w, GROUP]
-    for k in range(outlook.first[w], outlook.first[w + 1]):
-        there = states.wire[s, near[k, OTHER], PLACE]
-        counts = (states.done[s, near[k, ITS_SLOT]] < near[k, MARK]) & (there != new)
-        nearer = outlook.worth[chip.reach[new, there]] - outlook.worth[chip.reach[old, there]]
-        change += outlook.weight[near[k, NODE]] * counts * nearer
-        meets |= counts & (near[k, OWN_GROUP] == g) & (chip.distance[new, there] == 1)
-    return change, meets
+    """Return how a wire's move changes the potential, and whether it meets the partner of a ready node."""
+    total, meets = 0.0, False
+    for i in range(outlook.first[w], outlook.first[w + 1]):
+        there, k = wide(states.wire[s, outlook.near[i, OTHER], PLACE]), outlook.near[i, LISTED]
+        there = old if there == new else there
+        total += outlook.unfinished[k] * outlook.worth[chip.reach[new, there]]
+        meets |= outlook.is_ready[k] & (chip.distance[new, there] == 1)
+    return total - outlook.share[w], meets
 
 
 @helper

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +49,23 @@ class _Search(NamedTuple):
     root_noise: float  # the same, for a token with no partner placed
 
 
+class _Pattern(NamedTuple):
+    """The graph to embed, as all restarts share it."""
+
+    partners: list[list[int]]  # [token]
+    pinned: list[int]
+    roots: np.ndarray  # the tokens that need a site
+    delay: np.ndarray  # [root] the least is placed first: an end of a chain, or else a token with many partners
+
+    @classmethod
+    def of(cls, pulls: Pulls, pin: np.ndarray, prices: Prices) -> _Pattern:
+        first, partner, degrees = pulls.first.tolist(), pulls.partner.tolist(), np.diff(pulls.first)[: len(pin)]
+        roots = np.flatnonzero((degrees > 0) | (prices.use.sum(axis=1) > 0))
+        partners = [partner[first[t] : first[t + 1]] for t in range(len(pin))]
+        delay = degrees[roots] * (1 if degrees.max() <= 2 else -1)
+        return cls(partners, np.flatnonzero(pin >= 0).tolist(), roots, delay)
+
+
 def might_fit(terrain: Terrain, pulls: Pulls) -> bool:
     """Rule out at once a graph with too high degrees, or with an odd cycle where the chip has none."""
     have, want = (np.sort(np.diff(first))[::-1] for first in (terrain.chip.first, pulls.first))
@@ -56,7 +74,7 @@ def might_fit(terrain: Terrain, pulls: Pulls) -> bool:
     if not terrain.is_bipartite:
         return True
     first, partner, side = pulls.first.tolist(), pulls.partner.tolist(), dict[int, bool]()
-    for root in range(len(want)):
+    for root in np.flatnonzero(np.diff(pulls.first)).tolist():
         queue = [] if root in side else [root]
         side.setdefault(root, False)
         for token in queue:
@@ -79,7 +97,7 @@ def embed(
     ceiling: float = np.inf,
 ) -> tuple[np.ndarray, float] | None:
     """Return the cheapest fit found below the ceiling, and its cost. A token that needs no site has -1."""
-    search, cost = _attempt(chip, pulls, pin, steps, rng, prices, ceiling)
+    search, cost = _attempt(chip, pulls, pin, steps, rng, prices, ceiling, _Pattern.of(pulls, pin, prices))
     return (search.best, cost) if cost < ceiling else None
 
 
@@ -87,8 +105,12 @@ def any_fit(
     terrain: Terrain, pulls: Pulls, pin: np.ndarray, attempts: Iterable[int], rng: np.random.Generator
 ) -> np.ndarray | None:
     """Return the first fit that a search finds, starting afresh for each number of steps in `attempts`."""
-    for steps in attempts if might_fit(terrain, pulls) else ():
-        search, cost = _attempt(terrain.chip, pulls, pin, steps, rng, None, np.inf)
+    if not might_fit(terrain, pulls):
+        return None
+    free = Prices(np.zeros((len(pin), 0)), np.zeros((len(terrain.degrees), 0)), 0.0)
+    pattern = _Pattern.of(pulls, pin, free)
+    for steps in attempts:
+        search, cost = _attempt(terrain.chip, pulls, pin, steps, rng, free, np.inf, pattern)
         if cost < np.inf:
             return search.best
         if search.is_exhausted[0]:
@@ -102,20 +124,19 @@ def _attempt(
     pin: np.ndarray,
     steps: int,
     rng: np.random.Generator,
-    prices: Prices | None,
+    prices: Prices,
     ceiling: float,
+    pattern: _Pattern,
 ) -> tuple[_Search, float]:
     tokens, sites = len(pin), len(chip.distance)
-    priced = prices is not None
-    prices = prices or Prices(np.zeros((tokens, 0)), np.zeros((sites, 0)), 0.0)
-    order = _matching_order(pulls, pin, prices.use.sum(axis=1) > 0, rng)
+    order, priced = _matching_order(pattern, rng), bool(prices.per_reach or prices.use.size)
     place, token = np.full(tokens, _FREE, np.int32), np.full(sites, _FREE, np.int32)
     token[pin[pin >= 0]] = tokens
-    room = np.bincount(np.repeat(np.arange(sites), np.diff(chip.first)), minlength=sites).astype(np.int32)
+    room, need = chip.first[1:] - chip.first[:-1], pulls.first[1:] - pulls.first[:-1]
     capacity = sites * min(len(order), layouts.MOST_COMPONENTS) + len(order) * int(room.max()) + sites
     least = _least_costs(chip, pulls, order, prices)
     search = _Search(
-        order, pin, place, token, room, np.diff(pulls.first), np.zeros(capacity, np.int32), np.zeros(capacity),
+        order, pin, place, token, room, need, np.empty(capacity, np.int32), np.empty(capacity),
         np.zeros(len(order) + 2, np.int64), np.full(len(order) + 1, least.sum()), least, place.copy(),
         np.zeros(1, np.bool_), layouts.PRICE_NOISE, layouts.ROOT_PRICE_NOISE,
     )  # fmt: skip
@@ -123,19 +144,13 @@ def _attempt(
         return search, _search(chip, pulls, prices, search, steps, seed_from(rng), float(ceiling), priced)
 
 
-def _matching_order(pulls: Pulls, pin: np.ndarray, used: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def _matching_order(pattern: _Pattern, rng: np.random.Generator) -> np.ndarray:
     """Order the tokens so that each has as many placed partners as can be; large components go first."""
-    first, partner, noise = pulls.first.tolist(), pulls.partner.tolist(), rng.random(len(pin)).tolist()
-    partners = [partner[first[t] : first[t + 1]] for t in range(len(pin))]
-    components: list[list[int]] = []
-    links = [0] * len(pin)
-    is_chain = max(map(len, partners)) <= 2
-    pinned = np.flatnonzero(pin >= 0).tolist()
-    roots = sorted(
-        range(len(pin)), key=lambda t: len(partners[t]) * (1 if is_chain else -1) + layouts.ROOT_NOISE * noise[t]
-    )
-    for seeds in [pinned, *([t] for t in roots if partners[t] or used[t])]:
-        heap, component = [(-len(pin), 0.0, t) for t in seeds], []
+    partners, components = pattern.partners, list[list[int]]()
+    links, noise = [0] * len(partners), rng.random(len(partners))[pattern.roots]
+    roots = pattern.roots[(pattern.delay + layouts.ROOT_NOISE * noise).argsort(kind="stable")].tolist()
+    for seeds in chain([pattern.pinned], ([t] for t in roots if links[t] >= 0)):
+        heap, component = [(-len(partners), 0.0, t) for t in seeds], []
         while heap:
             token = heapq.heappop(heap)[2]
             if links[token] >= 0:
