@@ -134,16 +134,16 @@ def propose(
 ) -> tuple[int, int]:
     """List the gates whose service a move would change. Return the slack less the change, and their number.
 
-    It stops as soon as the slack is negative.
+    It stops once the slack is negative, unless only a few gates are left.
     """
-    changed, count = books.changed, 0
-    for i in range(_list_doubtful(gates, lines, books, a, b, first, last)):
+    changed, count, doubtful = books.changed, 0, _list_doubtful(gates, lines, books, a, b, first, last)
+    for i in range(doubtful):
         g, token, x = wide(changed[i, GATE]), wide(changed[i, TOKEN]), wide(changed[i, PARTNER])
         level = service(chip, lines, books, g, token, a + b - token, x, first, last)
         changed[count, GATE], changed[count, TOKEN], changed[count, PARTNER], changed[count, LEVEL] = g, token, x, level
         count += level != books.account[g, SERVICE]
         slack -= price_of(books, g, level) - books.account[g, PAID]
-        if slack < 0:
+        if i + _FEW < doubtful and slack < 0:
             break
     return slack, count
 
