@@ -38,9 +38,10 @@ def test_a_stray_gate_across_the_chains_leaves_them_straight():
 def test_a_layer_that_is_cut_in_two_costs_little_more_than_a_whole_one(between):
     gates = [f"rzz(0.4) q[{a}], q[{b}]" for a, b in nx.random_regular_graph(3, 30, seed=1).edges]
     whole, cut = (qir.loads("\n".join(["qubit q[30]", *gates[:22], line, *gates[22:]])) for line in ("", between))
-    schedule = qir.compile(cut, "heavy-hex:156")
-    qir.verify(cut, schedule)
-    assert schedule.cx_count <= 1.15 * qir.compile(whole, "heavy-hex:156").cx_count
+    # One seed's count varies by a few percent.
+    wholes, cuts = ([qir.compile(each, "heavy-hex:156", seed=seed) for seed in range(3)] for each in (whole, cut))
+    qir.verify(cut, cuts[0])
+    assert sum(each.cx_count for each in cuts) <= 1.15 * sum(each.cx_count for each in wholes)
 
 
 @pytest.mark.parametrize("between", ["barrier q", "cx q[3], q[17]"])
