@@ -141,8 +141,11 @@ def test_a_layer_between_a_preparation_and_a_tail_gains_from_annealing():
     edges = gates("rzz(0.3)", generators.random_regular(24, 5, seed=3).edges)
     chain = gates("cx", pairwise(range(6)))
     circuit = qir.loads(f"qubit q[24]\n{chain}\nh q\n{edges}\nh q\n{chain}")
-    auto, beam = (qir.compile(circuit, "line:24", strategy=name, effort="fast") for name in ("auto", "beam"))
-    assert auto.cx_count < beam.cx_count
+    auto, beam = (
+        sum(qir.compile(circuit, "line:24", strategy=name, effort="fast", seed=seed).cx_count for seed in range(5))
+        for name in ("auto", "beam")
+    )
+    assert auto < beam
     qir.verify(circuit, auto)
 
 

@@ -86,10 +86,11 @@ def _cheapest(annealer: Annealer, budget: tuning.Budget, moves: float) -> Soluti
         return _rescued(annealer, result, usual, each, rng) if number == len(budget.rounds) - 1 else result
 
     for number, stage in enumerate(budget.rounds):
+        parents = results
         results = problem.trials.run("annealing", [partial(run, number, stage, trial) for trial in range(stage.runs)])
         results.sort(key=lambda result: result.price)
         served += [result for result in results if not result.unserved][:1]
-        if number == 0 and _agree(results):
+        if _has_converged(results, parents):
             break
     else:
         if served and budget.patching:
@@ -102,10 +103,13 @@ def _cheapest(annealer: Annealer, budget: tuning.Budget, moves: float) -> Soluti
     return best_of(finished(problem, result.start, result.swaps) for result in finalists)
 
 
-def _agree(results: list[Annealed]) -> bool:
-    """Runs from different starts that end at one price have very likely found the least."""
+def _has_converged(results: list[Annealed], parents: list[Annealed]) -> bool:
+    """Tell whether most runs from different starts end at one price, which is no gain on the round before."""
     alike = sum(not result.unserved and result.price == results[0].price for result in results)
-    return alike >= max(tuning.FEWEST_AGREEING, tuning.AGREEING_SHARE * len(results))
+    if not parents:
+        return alike >= max(tuning.FEWEST_AGREEING, tuning.AGREEING_SHARE * len(results))
+    is_stalled = results[0].price == parents[0].price and len(results) >= tuning.FEWEST_AGREEING
+    return is_stalled and alike >= tuning.AGREEING_SHARE * len(results)
 
 
 def _rescued(

@@ -72,7 +72,7 @@ BUDGETS = {
     ),
 }
 MOVES_FOR_ALL_RUNS = 300_000  # with fewer, setting the runs up would take longer than they do
-FEWEST_AGREEING, AGREEING_SHARE = 4, 0.6  # of the first round's runs; if so many reach its best price, the search ends
+FEWEST_AGREEING, AGREEING_SHARE = 4, 0.6  # of a round's runs; if so many reach its best price, the search may end
 # Times the moves: whoever names an objective will wait a little longer, and cutting layers off takes runs in a row.
 PATIENCE = {FEWEST_CX: 1.0, BEST_FIDELITY: 1.0, FEWEST_SWAPS: 1.8, LEAST_DEPTH: 2.0}
 PATIENCE_IF_ALL_MERGE = 1.3  # between the two objectives that are then one
