@@ -6,6 +6,7 @@ import functools
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from qir._ir.errors import suggestion
 from qir.grammar.circuits._expression_rules import span_of
 from qir.grammar.circuits._limits import DEEPEST_BLOCK, DEEPEST_EXPRESSION
 from qir.grammar.circuits._statement_rules import Rules, Sink
-from qir.grammar.circuits._syntax import Fault, PlainRun, Span
+from qir.grammar.circuits._syntax import Fault, Span
 from qir.grammar.circuits._tables import cached_parser
 
 _STARTS = ["program", "call", "expressions", "operand", "operands"]
@@ -99,8 +100,7 @@ class Parser:
                 if not sink:
                     token.line, token.column = token.line + lines, token.column + columns
                 if token.type.startswith("REFUSED"):
-                    _run_waiting_calls(state.value_stack)
-                    raise _refusal(token.value, span_of(token))
+                    raise self._first_fault(_refusal(token.value, span_of(token)), state, sink)
                 if len(state.value_stack) > _TALLEST_STACK:
                     limits = f"{DEEPEST_EXPRESSION} levels in an expression and {DEEPEST_BLOCK} of blocks"
                     raise Fault(f"this is nested deeper than the limit of {limits}", span_of(token))
@@ -108,8 +108,14 @@ class Parser:
                 last = token
             return state.feed_token(Token("$END", ""), is_end=True)
         except (lark.UnexpectedToken, lark.UnexpectedCharacters) as error:
-            _run_waiting_calls(state.value_stack)
-            raise self._explain(error, parser, text, at, last) from None
+            raise self._first_fault(self._explain(error, parser, text, at, last), state, sink) from None
+
+    def _first_fault(self, fault: Fault, state: Any, sink: Sink | None) -> Fault:
+        """A whole statement, which may be a long run of calls, waits for the next token. Its own faults come first."""
+        if sink:
+            with suppress(lark.UnexpectedToken):
+                state.feed_token(Token("_END" if self._language == "gates" else "SEMICOLON", ";"))
+        return fault
 
     def _explain(self, error: Any, parser: Any, text: str, at: Span, last: Token) -> Fault:
         after_last = Span(last.line or 1, (last.column or 1) + len(last) * (last.type not in ("SINK", "_END")), 1)
@@ -177,15 +183,6 @@ class Parser:
         if self._language == "qasm2" and first[1] in _ONLY_IN_QASM3:
             return f"{first[1]} belongs to OpenQASM 3, and this file is OpenQASM 2"
         return suggestion(first[1], [keyword for keyword in keywords if len(keyword) > 3])
-
-
-def _run_waiting_calls(stack: list[Any]) -> None:
-    """A run at the top level waits for the next token. If that is at fault, a fault in the run still comes first."""
-    waiting = stack[1] if len(stack) > 1 else None
-    if isinstance(waiting, Token) and waiting.type == "PLAIN_RUN":
-        waiting = PlainRun(span_of(waiting), waiting.value)
-    if isinstance(waiting, PlainRun):
-        stack[0](waiting)
 
 
 def _refusal(word: str, span: Span) -> Fault:
