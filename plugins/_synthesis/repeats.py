@@ -14,12 +14,10 @@ from typing import NamedTuple
 import attrs
 
 from qir._ir.synthesis import Coupling, NetworkStep, Pauli, SynthesisJob
-from qir._ir.token_swapping import token_swaps
-from qir._ir.walks import neighbour_lists
 from qir.plugins._synthesis.arrays import home_rows
-from qir.plugins._synthesis.ordering import groups_of, in_search_order, phases_of, runs_of
-from qir.plugins._synthesis.portfolio import solve
-from qir.plugins._synthesis.regions import Island, joined
+from qir.plugins._synthesis.cores import solve_core_first, swaps_back
+from qir.plugins._synthesis.ordering import groups_of, phases_of, runs_of
+from qir.plugins._synthesis.regions import Island
 from qir.plugins._synthesis.task import Piece, SearchTask, all_commute, chained, identity
 from qir.plugins._synthesis.tuning import FEWEST_ROTATIONS_TO_REPEAT
 
@@ -118,7 +116,7 @@ def _played(task: SearchTask, repeats: Repeats, island: Island, job: SynthesisJo
         plays=(len(copies), len(copies) - 2 * sum(turns_at_once)),
     )
     piece = _solve_once(body, range(len(copies[0])), island, job)
-    forward = piece.steps if repeats.is_free else [*piece.steps, *_swaps_back(piece, island)]
+    forward = piece.steps if repeats.is_free else [*piece.steps, *swaps_back(piece, island)]
     plays: list[list[NetworkStep]] = []
     for i, (copy, gap) in enumerate(zip(copies, [*gaps, range(0)], strict=True)):
         is_backward = repeats.is_free and i % 2 == 1
@@ -132,15 +130,6 @@ def _played(task: SearchTask, repeats: Repeats, island: Island, job: SynthesisJo
     return [Piece(piece.layout, steps, len(steps), piece.final_layout if len(copies) % 2 else piece.layout)]
 
 
-def _swaps_back(piece: Piece, island: Island) -> list[Coupling]:
-    if piece.final_layout == piece.layout:
-        return []
-    used = joined(piece.layout + piece.final_layout, island.neighbours)
-    neighbours = neighbour_lists(used, (edge for edge in island.edges if used.issuperset(edge)))
-    swaps = token_swaps(dict(zip(piece.final_layout, piece.layout, strict=True)), neighbours)
-    return [Coupling(*edge) for a, b in swaps for edge in ((a, b), (b, a), (a, b))]
-
-
 def _solve_once(task: SearchTask, indices: range, island: Island, job: SynthesisJob) -> Piece:
     """Solve some of a task's rotations. One-qubit rotations at either end need no search, and run there."""
     ends = set() if task.is_state or task.is_open else set(home_rows(task, task.qubits))
@@ -151,8 +140,8 @@ def _solve_once(task: SearchTask, indices: range, island: Island, job: Synthesis
     while first < last and is_loose(task, last - 1) and task.rotations[last - 1] in ends and task.plays == (1, 1):
         last -= 1
     phases = phases_of(task, range(first, last)) if task.is_state else {}
-    part, order = in_search_order(task, [i for i in range(first, last) if i not in phases])
-    piece = solve(part, island, job)
+    order = [i for i in range(first, last) if i not in phases]
+    piece = solve_core_first(task.taking(order), island, job)
     before, after = range(indices.start, first), range(last, indices.stop)
     steps = [*before, *(s if isinstance(s, Coupling) else order[s] for s in piece.steps), *after, *sorted(phases)]
     return piece._replace(steps=steps, outward=len(before) + piece.outward)

@@ -56,6 +56,8 @@ LARGE_AND_STRICT = LARGE._replace(per_home=0.1, per_home_at_end=0.1, home_power=
 # In a very long search the frame is scrambled sooner or later all the same, and only an early pull undoes that. So the
 # weight of home grows by this factor for each batch of rounds that sets the alarm off, and falls back as slowly.
 ALARM_STEP, LOUDEST_ALARM = 1.5, 16.0
+# The rotations of a wide task that lie on few enough sites for a table are searched apart, if they are so many.
+LEAST_SHARE_OF_A_CORE = 0.1
 # Rotations in a fixed order, as in UCCSD: only the next few matter.
 ORDERED = Setting(128, per_done=1.75, per_cost=0.0015, per_home=0.023, per_home_at_end=0.03, patience=1)
 # Groups in any order: the open one comes first, and the others show where to go next.

@@ -11,7 +11,7 @@ from synthesis.networks import check, coupled, couplings, depth, identity, job_o
 
 import qir
 from qir._ir.synthesis import Coupling, FreeRange, Pauli
-from qir.plugins._synthesis import repeats
+from qir.plugins._synthesis import cores
 from qir.plugins._synthesis.islands import synthesise
 
 
@@ -29,8 +29,8 @@ def hamiltonian(qubits, terms):
 @pytest.fixture
 def searched(monkeypatch):
     """Lists how many rotations each search was given."""
-    sizes, solve = [], repeats.solve
-    monkeypatch.setattr(repeats, "solve", lambda task, *rest: sizes.append(len(task.rotations)) or solve(task, *rest))
+    sizes, solve = [], cores.solve
+    monkeypatch.setattr(cores, "solve", lambda task, *rest: sizes.append(len(task.rotations)) or solve(task, *rest))
     return sizes
 
 
@@ -179,3 +179,16 @@ def test_a_dense_clifford_takes_about_one_cx_for_each_entry_of_a_square(terms, r
 
     assert len(couplings(network)) < 1.1 * 24**2 + 20 * terms
     assert not restore_layout or check(job, network) == network.initial_layout
+
+
+@pytest.mark.parametrize("steps", [1, 2])
+def test_the_core_of_a_wide_dense_task_is_searched_apart(steps, searched):
+    chance, count = random.Random(0), 22
+    spans = [sorted(chance.sample(range(count), 2)) for _ in range(200)]
+    strings = [Pauli(1 << a | 1 << b, (1 << b) - (2 << a)) for a, b in spans]
+    free = tuple(FreeRange(200 * i, 200 * (i + 1)) for i in range(steps))
+
+    checked(job_of("line:22", count, strings * steps, free=free, pinned={q: q for q in range(count)}))
+
+    # Most strings lie on 20 neighbours of the 22, but not those that reach both ends.
+    assert sum(searched) == 200 and 100 < searched[0] < 200
