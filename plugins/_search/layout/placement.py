@@ -80,7 +80,7 @@ def settle(
 
 
 @helper
-def _cost_at(chip: Chip, pulls: Pulls, length: np.ndarray, place: np.ndarray, a: int, other: int) -> float:
+def _cost_at(chip: Chip, pulls: Pulls, length: np.ndarray, place: np.ndarray, a: int, other: int) -> np.float32:
     """Return what a's pairs would cost if it traded sites with the other token."""
     old, new, cost = place[a], place[other], np.float32(0)
     for i in range(pulls.first[a], pulls.first[a + 1]):
