@@ -30,7 +30,10 @@ _LONGEST_UNFUSED = 4
 
 @attrs.define
 class Run:
-    """Consecutive operations, with a mask of Paulis for each qubit. A negative mask names a region of `anyorder`."""
+    """Consecutive operations, with a mask of Paulis for each qubit. A negative mask names a region of `anyorder`.
+
+    A lone operation's run has its qubits in the same order.
+    """
 
     qubits: tuple[int, ...]
     operations: list[int]
@@ -139,7 +142,7 @@ def _pair_runs(operations: Sequence[Operation], core: _Core) -> list[Run]:
         left, between, right = members[: cut[0]], members[cut[0] : cut[1]], members[cut[1] :]
         gaps = [[i for i in between if operations[i].qubits[0] == q] for q in core.qubits]
         middle = [single for gap in gaps if gap for single in _one_qubit_runs(operations, gap)]
-        return [Run(core.qubits, left, (Z, Z)), *middle, Run(core.qubits, right, (Z, Z))]
+        return [Run(core.qubits, left, (Z, Z)), *middle, Run(operations[right[0]].qubits, right, (Z, Z))]
     for side, (before, after) in enumerate(zip(core.before, core.after, strict=True)):
         if not axes[side] & Z and before + after:
             near = before[-_MOST_BORROWED:], after[:_MOST_BORROWED]

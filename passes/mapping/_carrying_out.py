@@ -67,7 +67,7 @@ class _Follower:
     def run(self, block: Block) -> None:
         sites, index = self._sites(block.qubits), block.operations[0]
         op = self.operations[index]
-        if len(block.operations) == 1 and not (op.control or self.rules.has_rules):
+        if len(block.operations) == 1 and op.qubits == block.qubits and not (op.control or self.rules.has_rules):
             moved = operation(op.gate, sites, op.params, op.bits, op.location, None, None, index)
             self.placed.append(Placed(sites, (moved,), block, True))
             return

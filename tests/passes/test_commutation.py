@@ -4,6 +4,7 @@ from itertools import combinations
 
 import networkx as nx
 import pytest
+from checks import assert_equivalent
 
 import qir
 from qir._ir.blocks import Ldpg
@@ -164,3 +165,10 @@ def test_a_gate_that_takes_no_time_still_ranks_above_its_child():
     first, second, third, fourth = qir.analyze(circuit, latency={"rz": 0, "t": 0}).priorities
     assert first > second > third > fourth > 0
     assert round(first) == 1
+
+
+@pytest.mark.parametrize("first", ["cz a, b", "cz b, a", "crz(0.2) a, b", "cx b, a; rz(0.2) a; cx b, a"])
+@pytest.mark.parametrize("second", ["crz(0.7) a, b", "crz(0.7) b, a"])
+def test_a_diagonal_gate_keeps_its_control_after_another_on_the_same_pair(first, second):
+    circuit = qir.loads(f"qubit a, b; {first}; ry(0.4) a; {second}")
+    assert_equivalent(qir.compile(circuit, "line:2"), circuit)
