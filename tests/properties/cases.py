@@ -43,6 +43,7 @@ _PALETTES = [
     ["cx", "cx", "rz", "h"],
     ["cx", "cz", "h", "s", "x", "id", "swap"],
     ["rzz", "rzz", "cp", "hidden", "rz", "rx"],
+    ["crz", "crz", "cp", "crx", "ry"],
     ["cx", "rxx", "ryy", "rzz", "rzx", "sx", "ry", "steer", "tilt"],
 ]
 _ANGLES = ["0", "pi", "pi/2", "-pi/2", "2*pi", "4e-7", "0.3", "-0.3", "1.1", "2.6"]
