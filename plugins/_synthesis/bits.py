@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from numba import types
 from numba.core import cgutils
 
@@ -28,21 +27,6 @@ def ones(_context: Any, word: Any) -> Any:
 def lowest(_context: Any, word: Any) -> Any:
     """Return the position of the lowest bit that is set, in a word that is not 0."""
     return types.int64(types.int64), lambda _c, builder, _s, args: builder.cttz(args[0], cgutils.true_bit)
-
-
-@intrinsic(lambda array, target, source: np.copyto(array[target, ...], array[source, ...]))
-def copy_entry(_context: Any, array: Any, target: Any, source: Any) -> Any:
-    """Do `array[target] = array[source]` on a contiguous array. Numba's own version would allocate."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        whole = context.make_array(signature.args[0])(context, builder, args[0])
-        size = builder.extract_value(whole.strides, 0)
-        start = builder.bitcast(whole.data, cgutils.voidptr_t)
-        to, origin = (builder.gep(start, [builder.mul(index, size)]) for index in args[1:])
-        cgutils.raw_memcpy(builder, to, origin, size, 1)
-        return context.get_dummy_value()
-
-    return (types.none(array, types.int64, types.int64), generate) if array.layout == "C" else None
 
 
 @helper

@@ -29,6 +29,7 @@ from qir.plugins._synthesis.frames import (
 from qir.plugins._synthesis.moves import with_effect
 from qir.plugins._synthesis.steiner import IS_CUT, MEMBERS, OUTSIDE, ROLE, TERMINAL, VIA, Graph, find_cuts
 
+TIGHT_LOOPS = True
 _FAR = 1 << 30
 _SWAP = 3
 

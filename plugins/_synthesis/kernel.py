@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qir._kernel import kernel, wide
-from qir.plugins._synthesis.bits import copy_entry
+from qir._kernel import copy_row, kernel, wide
 from qir.plugins._synthesis.frames import (
     BEST_HOME,
     DONE,
@@ -28,6 +27,7 @@ from qir.plugins._synthesis.shortlist import A_SHIFT, B_SHIFT, PARENT_SHIFT, SIT
 from qir.plugins._synthesis.steiner import GAP, Graph
 from qir.plugins._synthesis.window import settle
 
+TIGHT_LOOPS = True
 STATES, COUPLINGS, MUST_PAUSE = range(3)
 BEAM, HEIRS = range(2)
 
@@ -94,12 +94,12 @@ def advance(
                 while seats[HEIRS, vacant]:
                     vacant += 1
                 seat = vacant
-                copy_entry(pool.planes, seat, parent)
-                copy_entry(pool.sets, seat, parent)
-                copy_entry(pool.supports, seat, parent)
-                copy_entry(pool.notes, seat, parent)
-                copy_entry(pool.sites, seat, parent)
-                copy_entry(pool.tally, seat, parent)
+                copy_row(pool.planes, parent, seat)
+                copy_row(pool.sets, parent, seat)
+                copy_row(pool.supports, parent, seat)
+                copy_row(pool.notes, parent, seat)
+                copy_row(pool.sites, parent, seat)
+                copy_row(pool.tally, parent, seat)
             seats[BEAM, i], record.trail[played, seat] = seat, move
             shortlist.seen[shortlist.name[i] & len(shortlist.seen) - 1] = shortlist.name[i]
             frame = state_in(pool, seat)

@@ -10,6 +10,8 @@ from qir._kernel import helper, wide
 from qir.plugins._synthesis.bits import WORD
 from qir.plugins._synthesis.frames import CHEAPER, FIRST_LEVEL, IS_RETIRED, KNOWN, READY, BeamState, X, Y, Z
 
+TIGHT_LOOPS = True
+
 
 class Menu(NamedTuple):
     """A set of couplings on an edge is a mask, in which bit 4p + q stands for "p on a controls q on b"."""

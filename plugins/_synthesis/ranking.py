@@ -39,6 +39,7 @@ from qir.plugins._synthesis.frames import (
 )
 from qir.plugins._synthesis.shortlist import A_SHIFT, B_SHIFT, PARENT_SHIFT, Shortlist, enter
 
+TIGHT_LOOPS = True
 # The rows of `Ranking.scratch`.
 _BELOW, _UNBLOCKED, _CLASSES, _WORDS, _UP, _DOWN = range(6)
 SCRATCH_ROWS = _DOWN + 1
@@ -196,6 +197,7 @@ def offer(
         latest = max(latest, clock[site] + 1)
     for site in range(len(clock)):
         lateness += ranking.lateness[np.uint64(min(latest - clock[site], oldest))]
+    last = len(shortlist.value) - 1
     base = rest + ranking.per_cost * tally[TOTAL] + per_home * tally[HOME]
     base += ranking.per_layer * latest + ranking.per_toll * tally[TOLLS] - ranking.per_done * tally[DONE]
     for entry in range(len(entries)):
@@ -223,7 +225,7 @@ def offer(
                 column = np.uint64(scratch[_WORDS, i])
                 done += ones(scratch[_DOWN, i] & sets[FIRST_LEVEL + 1, column] & sets[READY, column])
             value = on_edge + ranking.per_cost * cost - ranking.per_done * done
-            bar = shortlist.value[-1] if shortlist.size[0] == len(shortlist.value) else math.inf
+            bar = shortlist.value[last] if shortlist.size[0] > last else math.inf
             if value + mean + per_slope * slope + per_home * home >= bar:
                 continue
             value += per_home * _burden_change(frame, terms, scratch, in_window, words)

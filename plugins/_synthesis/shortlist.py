@@ -8,6 +8,7 @@ import numpy as np
 
 from qir._kernel import helper
 
+TIGHT_LOOPS = True
 # A move is one word: the state that makes it, the sites a and b, and two bits for each of their Paulis.
 PARENT_SHIFT, A_SHIFT, B_SHIFT, SITE_BITS = 32, 18, 4, (1 << 14) - 1
 

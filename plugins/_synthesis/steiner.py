@@ -14,6 +14,7 @@ import numpy as np
 from qir._kernel import helper, kernel, wide
 from qir.plugins._synthesis.bits import WORD, ones
 
+TIGHT_LOOPS = True
 COST_BITS = 8
 DEAREST = (1 << COST_BITS) - 2
 OUTSIDE, HOLE, TERMINAL = range(3)

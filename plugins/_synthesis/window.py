@@ -36,6 +36,8 @@ from qir.plugins._synthesis.frames import (
 )
 from qir.plugins._synthesis.steiner import Graph
 
+TIGHT_LOOPS = True
+
 
 @helper
 def _add_wait(frame: BeamState, stale: np.ndarray, slot: int, change: int) -> None:
