@@ -31,7 +31,7 @@ class Trials:
         self.stop = np.zeros(1, np.bool_)
         self._report, self._are_brief = report, are_brief
         self._helpers = thread_count() - are_brief
-        self._pool = ThreadPoolExecutor(max(self._helpers, 1), "qir")
+        self._pool: ThreadPoolExecutor | None = None
         # Holds one token. Unlike a lock, it can be handed back by a thread that Ctrl-C kept from taking it.
         self._turn = SimpleQueue[None]()
         self._turn.put(None)
@@ -41,11 +41,13 @@ class Trials:
 
     def __exit__(self, *_: object) -> None:
         self.stop[0] = True
-        self._pool.shutdown(wait=False, cancel_futures=True)
+        if self._pool:
+            self._pool.shutdown(wait=False, cancel_futures=True)
 
     def run(self, activity: str, trials: Sequence[Callable[[], Result]]) -> list[Result]:
         """Return the trials' results in the order given."""
         queued, results = deque(enumerate(trials)), dict[int, Result]()
+        self._pool = self._pool or ThreadPoolExecutor(max(self._helpers, 1), "qir")
         helpers = [self._pool.submit(self._work, queued, results) for _ in trials[: self._helpers]]
         self._report(activity, 0, len(trials))
         if self._are_brief:

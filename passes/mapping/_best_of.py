@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum
 from typing import ClassVar, NamedTuple, Protocol
 
@@ -21,9 +21,12 @@ from qir.passes.timing._usage import error_rates
 
 
 class Outlook(Enum):
-    """How an alternative is expected to do against those that are listed before it."""
+    """How an alternative is expected to do against those that are listed before it.
 
-    LOSES, MAY_WIN, WINS = range(3)
+    A long shot runs after the others, so that it can give up once it has fallen behind them.
+    """
+
+    LOSES, LONG_SHOT, MAY_WIN, WINS = range(4)
 
 
 class Prospect(NamedTuple):
@@ -67,18 +70,7 @@ class BestOf:
     latency: Latency
 
     def run(self, program: Program, request: Request) -> PhysicalCircuit:
-        trials, winner = list[_Trial](), ""
-        for alternative in reversed(self.alternatives):
-            if winner:
-                trials.insert(0, _Trial(alternative.name, f"{winner} is expected to do better"))
-                continue
-            outlook, reason = alternative.prospect(program, self._with_cx_to_beat(request, trials))
-            is_tried = outlook is not Outlook.LOSES
-            trials.insert(
-                0, self._run(alternative, reason, program, request) if is_tried else _Trial(alternative.name, reason)
-            )
-            has_won = outlook is Outlook.WINS and any(cost.fits_basis for cost in trials[0].costs.values())
-            winner = alternative.name if has_won else ""
+        trials = self._run_alternatives(program, request)
         trials += [self._run_guest(guest, program, request) for guest in self.guests]
         costs = [cost for trial in trials for cost in trial.costs.values()]
         chosen = best(costs)
@@ -86,7 +78,26 @@ class BestOf:
         promises = {name: getattr(program._lowered, name) for name in ("observables", "error_bound")}
         return attrs.evolve(chosen.circuit, keep=request.experiment.keep, attempts=attempts, **promises)
 
-    def _with_cx_to_beat(self, request: Request, trials: Sequence[_Trial]) -> Request:
+    def _run_alternatives(self, program: Program, request: Request) -> list[_Trial]:
+        trials, long_shots, winner = dict[int, _Trial](), list[int](), ""
+        for i, alternative in reversed(list(enumerate(self.alternatives))):
+            if winner:
+                trials[i] = _Trial(alternative.name, f"{winner} is expected to do better")
+                continue
+            outlook, reason = alternative.prospect(program, self._with_cx_to_beat(request, trials.values()))
+            is_next = outlook in (Outlook.MAY_WIN, Outlook.WINS)
+            trials[i] = (
+                self._run(alternative, reason, program, request) if is_next else _Trial(alternative.name, reason)
+            )
+            long_shots += [i] * (outlook is Outlook.LONG_SHOT)
+            has_won = outlook is Outlook.WINS and any(cost.fits_basis for cost in trials[i].costs.values())
+            winner = alternative.name if has_won else ""
+        for i in long_shots:
+            against = self._with_cx_to_beat(request, trials.values())
+            trials[i] = self._run(self.alternatives[i], trials[i].reason, program, against)
+        return [trials[i] for i in sorted(trials)]
+
+    def _with_cx_to_beat(self, request: Request, trials: Iterable[_Trial]) -> Request:
         """There is such a number only where the CX of the gates as they stand decide."""
         counts_cx = request.objective in ("cx", "swaps") and not error_rates(self.latency, request.objective)
         if not counts_cx or request.translation or request.experiment.starts_in_zero:

@@ -91,13 +91,13 @@ def of_synthesis(part: Stretch, source: Sequence[Operation], request: Request, t
         return Prospect(Outlook.WINS, found)
     busy = len({q for op in operations if len(op.qubits) > 1 for q in op.qubits})
     is_short = len(weights) <= min(_LONGEST_TRIAL, written / _FEWEST_CX_FOR_EACH_ROTATION)
-    may_win = (
-        bool(part.free or (wide and is_unshared and not clifford))
-        or (busy <= _WIDEST_TRIAL[request.effort] and is_short and bool(wide or clifford))
-        or any(map(is_whole_rotation, operations))
-        or has_wide_term(operations)
-    )
-    by_rotations = Prospect(Outlook.MAY_WIN if may_win else Outlook.LOSES, found)
+    is_whole = any(map(is_whole_rotation, operations)) or has_wide_term(operations)
+    is_narrow = busy <= _WIDEST_TRIAL[request.effort] and is_short
+    if is_whole or (wide and (part.free or (is_unshared and not clifford))):
+        by_rotations = Prospect(Outlook.MAY_WIN, found)
+    else:
+        is_long_shot = part.free or (is_narrow and (wide or clifford))
+        by_rotations = Prospect(Outlook.LONG_SHOT if is_long_shot else Outlook.LOSES, found)
     if not clifford and entangling:
         return by_rotations
     from_zero = request.experiment.starts_in_zero and part.indices[0] == 0

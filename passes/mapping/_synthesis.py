@@ -72,6 +72,7 @@ def synthesised(
             restore_layout=returns,
             from_zero=request.experiment.starts_in_zero and part is parts[0],
             built_in=built_in.synthesise,
+            cx_to_beat=request.cx_to_beat,
         )
         with blaming(synthesiser):
             return build(job, part._form, lowered.operations, synthesiser.synthesise(job))

@@ -11,7 +11,7 @@ from typing import ClassVar, NamedTuple
 import attrs
 
 from qir._algebra.linear import linear_sum
-from qir._algebra.rotations import RotationForm
+from qir._algebra.rotations import RotationForm, support
 from qir._ir.angles import Angle
 from qir._ir.circuit import Operation, flattened, on_qubits
 from qir._ir.device import Device, Edge, one_qubit_sites
@@ -45,10 +45,13 @@ _USUAL = (_Sweep(4, 30, False), _Sweep(5, 30, True))
 _THOROUGH = (*_USUAL, _Sweep(6, 50, False), _Sweep(3, 20, True), _Sweep(4, 20, False))
 _SWEEPS = {"fast": (), "default": _USUAL, "high": _THOROUGH}
 _FEWEST_CX = 4
+# Windows with fewer CX for each entangling rotation take a sixth of the time, and give a fiftieth of the gain.
+_CX_FOR_EACH_ROTATION = 1.8
 _READ_AT_ONCE = 8192
 # Below high effort, polishing ends once it has looked at this many CX more than its gains have earned it.
 _CX_ON_CREDIT = 100
 _CX_FOR_EACH_GAIN = 18
+_PRICE_OF_A_SITE = 2  # A window on five sites gains half as much for its time as one on four.
 # After so many windows in a row that were neither new nor of use, the circuit repeats itself there. A sweep then skips
 # ahead, each time by this share of the way that it has come since the last news.
 _DULL_WINDOWS, _SHARE_SKIPPED = 24, 0.25
@@ -198,15 +201,18 @@ class _Polisher:
     def _network(self, form: RotationForm, edges: tuple[Edge, ...], inside: list[Merged]) -> Network | None:
         key = tuple([rotation.bits for rotation in form.rotations]), *form.frame.x, *form.frame.z, edges
         if key not in self._networks:
-            self._credit -= sum(run.cx for run in inside)
-            has_hope = self._has_hope(inside)
+            self._credit -= sum(run.cx for run in inside) * _PRICE_OF_A_SITE ** max(form.frame.width - 4, 0)
+            has_hope = self._has_hope(form, inside)
             self._networks[key] = self._synthesiser.synthesise(self._job(form, edges)) if has_hope else None
         return self._networks[key]
 
-    def _has_hope(self, inside: list[Merged]) -> bool:
-        """A search hardly ever saves a CX unless the window comes back to a pair, and half of all windows do not."""
+    def _has_hope(self, form: RotationForm, inside: list[Merged]) -> bool:
+        """A search hardly ever saves a CX unless the window comes back to a pair, and has CX to spare."""
+        if self._objective == "depth" or self._request.effort == "high":
+            return True
         pairs = [frozenset(run.sites) for run in inside if len(run.sites) == 2]
-        return len(set(pairs)) < len(pairs) or self._objective == "depth" or self._request.effort == "high"
+        wide = {each.bits for each in form.rotations if support(each.bits, form.frame.width).bit_count() > 1}
+        return len(set(pairs)) < len(pairs) and sum(run.cx for run in inside) >= _CX_FOR_EACH_ROTATION * len(wide)
 
     def _job(self, form: RotationForm, edges: tuple[Edge, ...]) -> SynthesisJob:
         sites = tuple(range(form.frame.width))

@@ -121,11 +121,12 @@ class _Portfolio:
         budget = self._left = effort.work * sum(self._sizes)
         self._is_small = budget < tuning.LEAST_WORK_FOR_THREADS
         starts = self.starts(effort)
-        plans = [self._scout(starts, i) for i in range(effort.most_scouts)]
-        scouts = self._search(plans[:_AT_ONCE], effort.scout_width)
+        scouts = self._search([self._scout(starts, i) for i in range(_AT_ONCE)], effort.scout_width)
+        if self._has_fallen_behind():
+            return
         each = sum(found.work for found in scouts) / _AT_ONCE
-        more = int(tuning.SCOUTING_SHARE * budget / each / _AT_ONCE) * _AT_ONCE
-        self._search(plans[_AT_ONCE:more], effort.scout_width)
+        count = min(int(tuning.SCOUTING_SHARE * budget / each / _AT_ONCE) * _AT_ONCE, effort.most_scouts)
+        self._search([self._scout(starts, i) for i in range(_AT_ONCE, count)], effort.scout_width)
         rounds = sum(len(found.moves) - found.eliminated + 1 for found in scouts) * effort.scout_width
         setup = tuning.SETUP_WORK + tuning.ELIMINATION_WORK * sum(found.eliminated for found in scouts) / _AT_ONCE
         self._improve(_AT_ONCE * max(each - setup, 1.0) / rounds, setup, effort.scout_width)
@@ -144,6 +145,10 @@ class _Portfolio:
             layouts = [layout for length, layout in placed if length <= tuning.LONGEST_PLACEMENT * placed[0][0]]
         is_wide = task.qubits > tuning.MOST_SITES_FOR_A_TABLE
         return [start_at(island, layout, is_wide and i % 2 == 1) for i, layout in enumerate(layouts * (1 + is_wide))]
+
+    def _has_fallen_behind(self) -> bool:
+        rival = self._job._cx_to_beat
+        return rival is not None and self.ranked[0][0][0] * (1 - tuning.MOST_GAIN_ON_SCOUTS) > rival
 
     def _scout(self, starts: list[Start], number: int) -> Plan:
         """The likelier setting goes to two scouts in three, and the first takes it as it is."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple, cast
 
 import attrs
@@ -59,12 +59,18 @@ def island_of(job: SynthesisJob, sites: Collection[int], qubits: int, pins: Coll
         core = joined(pins, neighbours) if pins else [_middle(min(sites), neighbours)]
         sites = list(distances_from(core, neighbours))[: len(core) + room]
     kept, edges = _induced(sites, job.edges)
-    chip, losses = chip_of(tuple(range(len(kept))), edges), None
+    chip, losses = _chip(len(kept), edges), None
     if job.objective == "fidelity":
         there = attrs.evolve(job, sites=kept, edges=tuple((kept[a], kept[b]) for a, b in edges))
         chip, losses = priced(cast(RoutingJob, there), chip)
         edges = tuple(edge for edge in edges if not _has_a_detour(chip, *edge))
     return Island(kept, edges, chip, losses)
+
+
+@lru_cache(maxsize=16)
+def _chip(sites: int, edges: tuple[Edge, ...]) -> Chip:
+    """The windows of polishing come in a few shapes."""
+    return chip_of(tuple(range(sites)), edges)
 
 
 def _has_a_detour(chip: Chip, a: int, b: int) -> bool:
@@ -82,7 +88,7 @@ def start_at(island: Island, layout: Sequence[int], with_shortcuts: bool) -> Sta
             near for s in used for near in island.neighbours[s] if len(used.intersection(island.neighbours[near])) > 1
         }
     sites, edges = _induced(used, island.edges)
-    chip = chip_of(tuple(range(len(sites))), edges)._replace(unit=island.chip.unit)
+    chip = _chip(len(sites), edges)._replace(unit=island.chip.unit)
     tolls = island.chip.reach[np.ix_(sites, sites)].astype(np.int16) - np.int16(chip.unit)
     number = {site: i for i, site in enumerate(sites)}
     wires = [number.pop(site) for site in layout]

@@ -133,25 +133,28 @@ class Effort(NamedTuple):
 # High effort goes on from the default's result, so it is never worse.
 EFFORTS = {
     "fast": (Effort(0.4, 2, 2, 2),),
-    "default": (Effort(2.5, 4, 4, 8),),
-    "high": (Effort(2.5, 4, 4, 8), Effort(25.0, 12, 12, 24)),
+    "default": (Effort(1.8, 4, 4, 8),),
+    "high": (Effort(1.8, 4, 4, 8), Effort(25.0, 12, 12, 24)),
 }
-# A task's size is about the time that Qiskit's level 3 takes: some for each CX of its ladders and each qubit to place.
-SIZE_PER_CX, SIZE_PER_QUBIT = 65.0, 2500.0
-# Ladders with no changes of basis between them take it less.
-SIZE_PER_DIAGONAL_CX = 42.0
-# Most of the ladders of an ansatz in a fixed order cancel at once, which takes it less too.
+# A task's size is some work for each CX of its ladders and each qubit to place. At the default's multiple of it, a
+# third more work saves about 1% of the CX on each kind of task.
+SIZE_PER_CX, SIZE_PER_QUBIT = 76.0, 2500.0
+# Ladders with no changes of basis between them leave fewer couplings to choose from.
+SIZE_PER_DIAGONAL_CX = 36.0
+# Most of the ladders of an ansatz in a fixed order cancel at once.
 SIZE_PER_ORDERED_CX = 38.0
 # Fewer qubits than this have so few frames that a narrow beam finds nearly the best.
 QUBITS_FOR_FULL_SIZE = 8
 # A stretch that ends in an entangling Clifford is usually routed as well, and shares its time with that.
-SHARE_OF_A_GENERAL_STRETCH = 0.4
+SHARE_OF_A_GENERAL_STRETCH = 0.5
 # Placing gets these shares of the work for the qubits and of that for the CX. Scouts get this share of all.
 PLACING_SHARES, SCOUTING_SHARE = (0.35, 0.03), 0.25
 # Each further search keeps the start of the best network and replaces this share of what the last one replaced, but no
 # more than so many couplings, over which luck would even out. A wider beam gains about as much for the same work.
 # Searching the head again, on the network played backward, gains less than the tails do.
-TAIL_SHARE, LONGEST_TAIL, SHORTEST_TAIL = 0.6, 500, 20
+TAIL_SHARE, LONGEST_TAIL, SHORTEST_TAIL = 0.33, 500, 25
+# All further work saves up to this share of the first scouts' CX. If that cannot beat a rival, the search ends there.
+MOST_GAIN_ON_SCOUTS = 0.17
 # Beyond this width, keeping the shortlist in order takes most of the time.
 WIDEST_BEAM = 512
 # Threads cost more than they save on less work than this.

@@ -43,7 +43,7 @@ class Request:
     # Set where rewritten circuits must be translated before they are compared, since CX would misjudge them.
     translation: Translation | None = None
     only_edges: tuple[Edge, ...] = ()
-    cx_to_beat: int | None = None  # For a prospect: an earlier result has so few, and any with more loses.
+    cx_to_beat: int | None = None  # An earlier result has so few, and any with more loses.
 
 
 @attrs.frozen

@@ -120,6 +120,7 @@ class SynthesisJob:
     restore_layout: bool = False
     grouped: tuple[GroupedRange, ...] = ()
     from_zero: bool = False
+    _cx_to_beat: int | None = None
     _progress: Progress | None = None
     _built_in: Callable[[SynthesisJob], Network] | None = None
 

@@ -26,7 +26,7 @@ from qir.passes.mapping.paths._structure import Structure, structure_of
 from qir.passes.mapping.paths._trees import long_path
 from qir.passes.timing._counting import cx_figures, error_rates
 
-# A method is run unless another's estimate is lower than its own by this factor.
+# A method is run unless another's estimate is lower than its own by this factor, or by its root for plain layers.
 _DOUBT = {"fast": 1.05, "default": 1.2, "high": 1.5}
 _DOUBT_OF_PLANS = 1.3  # Plans are quick to make, and routers can miss the estimate by more.
 # With fewer interactions of a qubit in a layer, going in and out costs more than is saved.
@@ -57,7 +57,8 @@ class RouteOnPath:
             outlook = Outlook.WINS if ours < _DOUBT_OF_PLANS * theirs else Outlook.LOSES
         else:
             ours, theirs = min(ladders, on_path), on_device
-            outlook = Outlook.MAY_WIN if ours < doubt * theirs else Outlook.LOSES
+            is_well_known = _is_foreseen(reading, request) and not reading.is_sequential
+            outlook = Outlook.MAY_WIN if ours < doubt ** (0.5 if is_well_known else 1) * theirs else Outlook.LOSES
             if doubt * ours < theirs and _is_foreseen(reading, request):
                 path = _path(territory(program._lowered, request), reading, request)
                 ours = ours if len(path) == len(reading.row.qubits) else ladders

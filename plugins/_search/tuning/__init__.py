@@ -1,4 +1,4 @@
-"""Every number that steers a search, with its reason. None affects whether a result is right.
+"""The routers' budgets and weights, with their reasons. None affects whether a result is right.
 
 The values were measured on the families of `benchmarks/routing.py`. Kernels are passed them as data.
 """
