@@ -25,6 +25,7 @@ from qir.plugins._synthesis.scores import score
 from qir.plugins._synthesis.searches import piece_of, search
 from qir.plugins._synthesis.task import Piece, SearchTask
 from qir.plugins._synthesis.tuning import Effort, Setting
+from qir.plugins._synthesis.warm_up import load_search
 
 Result = TypeVar("Result")
 _AT_ONCE = 2
@@ -118,6 +119,7 @@ class _Portfolio:
         return not task.is_state or _frees_a_site_each_time(found.pairs)
 
     def spend(self, effort: Effort) -> None:
+        load_search()
         budget = self._left = effort.work * sum(self._sizes)
         self._is_small = budget < tuning.LEAST_WORK_FOR_THREADS
         starts = self.starts(effort)

@@ -6,10 +6,10 @@ from qir._ir.synthesis import Network, Synthesiser, SynthesisJob
 
 
 def _synthesise(job: SynthesisJob) -> Network:
-    from qir._algebra.clifford_phase import compiling_phase
     from qir.plugins._synthesis.islands import synthesise
+    from qir.plugins._synthesis.warm_up import compiling_small_kernels
 
-    with compiling_phase():
+    with compiling_small_kernels():
         return synthesise(job)
 
 

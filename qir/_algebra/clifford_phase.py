@@ -6,13 +6,11 @@ of variables. Variable 0 is the constant 1. Each other variable has a wire, its 
 
 from __future__ import annotations
 
-from contextlib import AbstractContextManager
 from typing import NamedTuple
 
 import numpy as np
 
 from qir._algebra.frame import CX, S
-from qir._compiling_ahead import compiling_ahead
 from qir._kernel import helper, kernel, wide
 
 _NONE = 0
@@ -35,15 +33,6 @@ def eighths(gates: np.ndarray, width: int) -> int:
         wire, np.zeros(width, np.int64), np.zeros(size, np.uint8), crossed, np.zeros(size, np.uint8), scratch
     )
     return (int(_run(np.ascontiguousarray(gates, np.int32), state)) + 2 * int(state.alone[0])) % 8
-
-
-def compiling_phase() -> AbstractContextManager[None]:
-    """On the first run, have the kernel compiled while the search for a network goes on."""
-    return compiling_ahead(_run, _of_no_gates)
-
-
-def _of_no_gates() -> int:
-    return eighths(np.zeros((0, 3)), 1)
 
 
 @helper

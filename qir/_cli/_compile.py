@@ -58,6 +58,7 @@ def compile_file(
       cat circuit.qasm | qir compile - --device grid:4x5 --format json
     """
     from qir._ir.schedule import parameter_values
+    from qir._pipeline.verify import preparing_proof
     from qir.backends._summary import remarks
 
     given = _values.bindings(bind or ())
@@ -67,7 +68,8 @@ def compile_file(
         write = destination(output, [source], device, observables=choices["observables"])
         circuit, choices = read_experiment(source, evolution, choices)
         values = parameter_values(circuit.parameters, given, {})
-        schedule = qir.compile(circuit, chip, strategy=strategy, progress=progress, verify=False, **choices)
+        with preparing_proof(verify and bool(choices["basis"])):
+            schedule = qir.compile(circuit, chip, strategy=strategy, progress=progress, verify=False, **choices)
         bound = schedule.bind(values) if values else schedule
         verdict = [_verdict(circuit, schedule, bound, choices)] if verify else []
         result = qir.emit(bound, format)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from qir import _inputs
@@ -61,6 +62,15 @@ def verify(
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
         checked_schedule(schedule)  # It says what is wrong with one that was put together by hand.
         raise
+
+
+def preparing_proof(is_translated: bool) -> AbstractContextManager[None]:
+    """The proof of a translation needs kernels. On the first run, have them compiled in the meantime."""
+    if not is_translated:
+        return nullcontext()
+    from qir._verify._warm_up import compiling_proof_kernels
+
+    return compiling_proof_kernels()
 
 
 def verify_as_compiled(circuit: Any, schedule: Schedule, choices: Mapping[str, Any]) -> None:
