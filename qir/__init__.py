@@ -141,7 +141,7 @@ __all__ = [
     "unregister",
     "verify",
 ]
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 
 def __getattr__(name: str) -> _Any:
