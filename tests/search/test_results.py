@@ -233,3 +233,14 @@ def test_no_gate_is_filled_in_between_a_swap_and_the_block_after_it():
 
     schedule = qir.compile(qir.loads("qubit q[2]; param t; rx(t) q[0]; rzz(t) q[0], q[1]"), "line:2", router=swap_first)
     assert [timed.operation.name for timed in schedule.operations] == ["rx", "swap", "rzz"]
+
+
+def test_a_wide_random_circuit_is_routed_better_with_a_short_look_ahead(monkeypatch):
+    draw = random.Random(0)
+    layers = [draw.sample(range(60), 60) for _ in range(12)]
+    lines = [gates("cx", zip(order[::2], order[1::2], strict=True)) + "\nu3(1, 2, 3) q" for order in layers]
+    circuit = qir.loads("qubit q[60]\n" + "\n".join(lines))
+    near = qir.compile(circuit, "heavy-hex:65", effort="fast", verify=True)
+    monkeypatch.setattr("qir.plugins._search.tuning.beams.SWAPS_OF_A_FAR_GATE", math.inf)
+    usual = qir.compile(circuit, "heavy-hex:65", effort="fast")
+    assert near.cx_count < usual.cx_count and near.cx_depth < usual.cx_depth

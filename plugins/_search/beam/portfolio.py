@@ -80,37 +80,44 @@ def _first_passes(problem: Problem, work: float, fewest_pairs: int) -> list[_Ent
     views = [starts.view(problem, reach) for reach in tuning.REACHES]
     matched = _from_a_near_fit(problem, width)
     ceiling = min(map(_score, matched), default=np.inf) * tuning.HOPELESS_AT_FIRST
-    pool = problem.trials.run("placing", [partial(_first_pass, views, trial, width, ceiling) for trial in range(2)])
+    pool = problem.trials.run("placing", [partial(_first_pass, views, n, False, width, ceiling) for n in range(2)])
     if not _ended(pool):
         return matched
     placing = budget.placement_moves * problem.busy * tuning.WORK_OF_A_MOVE
     placing += tuning.CALLS_TO_PLACE * tuning.WORK_OF_A_CALL
     pairs = int(work / sum(entry.outcome.work + placing for entry in pool))
-    numbers = range(2, min(2 * max(pairs, fewest_pairs), most))
     pool += matched
-    ceiling = min(map(_score, pool)) * tuning.HOPELESS_AT_FIRST
-    return pool + problem.trials.run("placing", [partial(_first_pass, views, n, width, ceiling) for n in numbers])
+    best = min(pool, key=_score)
+    is_far = len(best.outcome.swaps) > tuning.SWAPS_OF_A_FAR_GATE * len(problem.ends) and not starts.is_layered(problem)
+    numbers, ceiling = (
+        range(2, min(2 * max(pairs, fewest_pairs, 2 * is_far), most)),
+        _score(best) * tuning.HOPELESS_AT_FIRST,
+    )
+    return pool + problem.trials.run(
+        "placing", [partial(_first_pass, views, n, is_far, width, ceiling) for n in numbers]
+    )
 
 
 def _from_a_near_fit(problem: Problem, width: int) -> list[_Entry]:
     if (place := near_fit(problem)) is None:
         return []
-    settings = [_setting(problem, trial) for trial in tuning.TRIALS_FROM_A_NEAR_FIT]
+    settings = [_setting(problem, tuning.RECIPES[trial], trial) for trial in tuning.TRIALS_FROM_A_NEAR_FIT]
     outcomes = problem.trials.run("placing", [partial(beam_pass, problem, place, each, width) for each in settings])
     return [_Entry(outcome, problem, False, each, width) for outcome, each in zip(outcomes, settings, strict=True)]
 
 
-def _setting(problem: Problem, trial: int) -> tuning.Setting:
-    setting = tuning.RECIPES[trial % len(tuning.RECIPES)].setting
+def _setting(problem: Problem, recipe: tuning.Recipe, trial: int) -> tuning.Setting:
     if not problem.objective.is_timed:
-        return setting
+        return recipe.setting
     weight = tuning.DEPTH_WEIGHTS[trial // len(tuning.REACHES) % len(tuning.DEPTH_WEIGHTS)]
-    return setting._replace(depth_weight=min(weight, problem.depth_price))
+    return recipe.setting._replace(depth_weight=min(weight, problem.depth_price))
 
 
-def _first_pass(views: Sequence[Problem], trial: int, width: int, ceiling: float) -> _Entry:
-    view, recipe = views[trial % len(views)], tuning.RECIPES[trial % len(tuning.RECIPES)]
-    setting = _setting(view, trial)
+def _first_pass(views: Sequence[Problem], trial: int, is_far: bool, width: int, ceiling: float) -> _Entry:
+    """If the gates are far apart, every other pair of trials has the recipes for that."""
+    recipes = tuning.FAR_RECIPES if is_far and trial // 2 % 2 else tuning.RECIPES
+    view, recipe = views[trial % len(views)], recipes[trial % len(recipes)]
+    setting = _setting(view, recipe, trial)
     backward = not view.is_anchored and bool((trial + trial // len(tuning.RECIPES)) % 2)
     place = starts.placement(views[0], recipe, backward, trial)
     outcome = beam_pass(view.reversed if backward else view, place, setting, width, ceiling)

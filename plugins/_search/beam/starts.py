@@ -14,9 +14,13 @@ from qir.plugins._search.problem import Problem, Stream
 from qir.plugins._search.tuning import beams as tuning
 
 
+def is_layered(problem: Problem) -> bool:
+    return bool(problem.table[:, SYMMETRIC].mean() > tuning.MOSTLY_LAYERS)
+
+
 def view(problem: Problem, reach: int | None) -> Problem:
     """Return the problem with only the nodes within a stretch of `reach` commuting, unless it is mostly layers."""
-    if reach is None or problem.table[:, SYMMETRIC].mean() > tuning.MOSTLY_LAYERS:
+    if reach is None or is_layered(problem):
         return problem
     table = problem.table.copy()
     split_groups(table, np.arange(len(table)) // reach)
