@@ -58,7 +58,8 @@ class Beam:
             raise Stopped
         if self._has_too_few and self.has_paused:
             self._menu.allowed[:] = arrays.ALL_COUPLINGS
-        self._trails.append(trail[:played])
+        is_scripted = len(self.progress) + played <= len(self._script)  # Then there was one state.
+        self._trails.append(trail[:played, :1].copy() if is_scripted else trail[:played])
         self.progress += progress[:played].tolist()
         return self._finished != NOBODY
 

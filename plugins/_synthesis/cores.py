@@ -22,7 +22,7 @@ from qir.plugins._synthesis.task import Piece, SearchTask, all_commute, chained,
 
 def solve_core_first(task: SearchTask, island: Island, job: SynthesisJob) -> Piece:
     """The core comes back to where it began, so the rest keeps the placement that was made for the whole."""
-    is_large = not task.is_state and task.qubits > tuning.MOST_SITES_FOR_A_TABLE and task.is_dense
+    is_large = not task.is_state and task.qubits > tuning.MOST_SITES_FOR_A_TABLE and task.is_dense and not task.may_roam
     if not is_large or not (len(set(task.ranges)) == 1 or all_commute(task.rotations, task.qubits)):
         return _solve_sorted(task, island, job)
     start, sites, inside = max((_core(task, s) for s in starts_for(task, island, job)), key=lambda core: len(core[2]))

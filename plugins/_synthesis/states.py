@@ -60,13 +60,13 @@ def _solved(task: SearchTask, size: float, has_levels: bool, island: Island, job
     left, steps = list(range(len(task.rotations))), list[NetworkStep]()
     if not left:
         return solve_in_parts(task, island, job)
-    if tapered := taper(task, island, job):
+    if not (has_levels and _is_one_level(task)) and (tapered := taper(task, island, job)):
         sites, layout = tapered.start.region.sites, tapered.start.layout(task.qubits)
         steps += [Coupling(sites[a], sites[b], LETTERS[p], LETTERS[q]) for a, b, p, q in tapered.moves]
         removed = {sites[site]: letter for site, letter in tapered.removed.items()}
     elif has_levels and (level := _first_level(task)):
         # A wide dense task is held close to its frame, and so it comes home after each level.
-        is_held = task.is_dense and task.qubits > tuning.MOST_SITES_FOR_A_TABLE and not task.axes
+        is_held = task.is_dense and task.qubits > tuning.MOST_SITES_FOR_A_TABLE and not (task.axes or task.may_roam)
         part = attrs.evolve(task.taking(level), home=identity(task.qubits), is_state=False, is_open=not is_held)
         piece = solve_in_parts(attrs.evolve(part, size=size * len(level)), island, job)
         steps += [step if isinstance(step, Coupling) else level[step] for step in piece.steps]
@@ -100,9 +100,13 @@ def _after(task: SearchTask, layout: Sequence[int], steps: list[NetworkStep], re
     )
 
 
+def _is_one_level(task: SearchTask) -> bool:
+    return task.may_roam and task.qubits > tuning.WIDEST_FOR_LEVELS
+
+
 def _first_level(task: SearchTask) -> list[int]:
     """Return few rotations after which some stabiliser is a symmetry, unless they are nearly all."""
-    if task.axes:
+    if task.axes or _is_one_level(task):
         return list(range(len(task.rotations)))
     if task.qubits <= tuning.FEWEST_QUBITS_FOR_A_LEVEL:
         return []

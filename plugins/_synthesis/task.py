@@ -14,7 +14,13 @@ from qir._algebra.parities import extends
 from qir._algebra.rotations import Anticommutation
 from qir._ir.synthesis import Coupling, NetworkStep, Pauli
 from qir.plugins._synthesis.tableau import LETTERS, PAULIS, Tableau
-from qir.plugins._synthesis.tuning import DENSE_SHARE, SMALL_CLIFFORD, SPARSE_ROTATIONS
+from qir.plugins._synthesis.tuning import (
+    DENSE_SHARE,
+    QUARTETS_PER_ROTATION,
+    SMALL_CLIFFORD,
+    SPARSE_ROTATIONS,
+    WIDEST_ROAMING,
+)
 
 
 def all_commute(paulis: Sequence[Pauli], qubits: int) -> bool:
@@ -98,6 +104,12 @@ class SearchTask:
     @cached_property
     def is_dense(self) -> bool:
         return self.was_dense or are_dense(self.rotations, self.qubits)
+
+    @cached_property
+    def may_roam(self) -> bool:
+        """Whether there are so many rotations to choose from that even a wide frame need not stay near home."""
+        is_full = len(self.rotations) * QUARTETS_PER_ROTATION >= self.qubits**4
+        return is_full and self.qubits <= WIDEST_ROAMING and not self.is_ordered
 
     @cached_property
     def axes(self) -> tuple[int, ...] | None:

@@ -57,7 +57,10 @@ LARGE_AND_STRICT = LARGE._replace(per_home=0.1, per_home_at_end=0.1, home_power=
 # weight of home grows by this factor for each batch of rounds that sets the alarm off, and falls back as slowly.
 ALARM_STEP, LOUDEST_ALARM = 1.5, 16.0
 # The rotations of a wide task that lie on few enough sites for a table are searched apart, if they are so many.
-LEAST_SHARE_OF_A_CORE = 0.1
+LEAST_SHARE_OF_A_CORE = 0.27
+# With one rotation for each so many n ** 4, as a molecule with little symmetry has, a cheap one is always in view.
+# Then a roaming frame takes half the couplings on 24 qubits, and three quarters on 32.
+QUARTETS_PER_ROTATION, WIDEST_ROAMING = 60, 32
 # Rotations in a fixed order, as in UCCSD: only the next few matter.
 ORDERED = Setting(128, per_done=1.75, per_cost=0.0015, per_home=0.023, per_home_at_end=0.03, patience=1)
 # Groups in any order: the open one comes first, and the others show where to go next.
@@ -98,6 +101,8 @@ UNSHARED_PER_QUBIT, SHARE_OF_COSTS = 2.0, 0.07
 SYMMETRY_PULL, SAMPLE_PER_QUBIT = 100, 8
 # With fewer qubits, or fewer rotations after it, a level saves less than it costs to search it apart.
 FEWEST_QUBITS_FOR_A_LEVEL, FEWEST_ROTATIONS_FOR_A_LEVEL = 3, 12
+# Tapering and each level leave the frame further from home, which on more qubits costs a molecule more than they save.
+WIDEST_FOR_LEVELS = 18
 # What is left of the weight of home at the last rotation, if no way home follows.
 HOME_WHEN_OPEN = 0.1
 # The levels share this much of a task's work. The rest is for placing and tapering.
