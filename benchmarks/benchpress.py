@@ -106,6 +106,8 @@ def main() -> None:
     args, chip = parser.parse_args(), working_part(FakeTorino())
     ratios: dict[tuple[str, str], list[list[float]]] = defaultdict(list)
     losses, left_out = [], []
+    for warm_up in quantum_volume(6, seed=0), efficient_su2(30, entanglement="full"):
+        compared(warm_up, warm_up, chip)
     for family, name, source in cases(args.checkout / "benchpress/qasm", 1000 * args.largest, args.every):
         if args.only not in f"{family} {name}":
             continue
@@ -119,12 +121,13 @@ def main() -> None:
                 pairs = compared(source, circuit, device)
                 print(family, name, where, *(f"{ours:g}/{theirs:g}" for ours, theirs in pairs), file=sys.stderr)
                 ratios[family, where].append([(ours or 1) / (theirs or 1) for ours, theirs in pairs])
-                losses += [f"| {name} | {where} | {pairs[0][0]:,} | {pairs[0][1]:,} |"] * (pairs[0][0] > pairs[0][1])
+                if any(ours > theirs for ours, theirs in pairs[:2]):
+                    losses.append(f"| {name} | {where} | {' | '.join(f'{x:,}' for x in (*pairs[0], *pairs[1]))} |")
     print("| Circuits | Device | Cases | Gates | Depth | Time |\n|---|---|--:|--:|--:|--:|")
     for (family, where), rows in sorted(ratios.items(), key=lambda item: item[0][::-1]):
         means = (geometric_mean(column) for column in zip(*rows, strict=True))
         print(f"| {family} | {where} | {len(rows)} | {' | '.join(f'{mean:.2f}' for mean in means)} |")
-    print("\n| More gates on | Device | qir | Qiskit |\n|---|---|--:|--:|", *losses, sep="\n")
+    print("\n| Loss | Device | Gates | Qiskit's | Depth | Qiskit's |", "|---|---|--:|--:|--:|--:|", *losses, sep="\n")
     print(f"\nQiskit does not read: {', '.join(left_out) or 'none'}.")
 
 

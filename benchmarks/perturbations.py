@@ -4,7 +4,7 @@
 
 A Bell pair or a stray gate may add its own CX: a bridge between the places that its qubits had before the change.
 The growth is what is left after that. Both counts are the mean over `--seeds` seeds, since searches vary.
-The exit status is 1 if any growth is over the limit.
+The exit status is 1 if any growth is over the limit, but for a barrier that must cost more.
 """
 
 from __future__ import annotations
@@ -37,6 +37,7 @@ class Family(NamedTuple):
     parts: list[list[Call]]
     device: str
     free: bool = False
+    why_a_barrier_costs: str = ""
 
 
 def ladder(weight: float, factors: Factors) -> list[Call]:
@@ -88,8 +89,8 @@ def families() -> Iterator[Family]:
     yield Family("banded QFT", 40, qft(40, 8), HEAVY_HEX)
     yield Family("LUCJ", 32, lucj(16), HEAVY_HEX)
     yield Family("fan", 80, [[("h", (0,))], *([("cx", (0, q))] for q in range(1, 80))], GRID)
-    yield Family("Clifford", 24, clifford(24, random.Random(0)), HEAVY_HEX)
-    yield Family("adder", 22, adder(10), GRID)
+    yield Family("Clifford", 24, clifford(24, random.Random(0)), HEAVY_HEX, False, "each half is as dense as the whole")
+    yield Family("adder", 22, adder(10), GRID, False, "no Toffoli gate can share its phases with its mirror image")
 
 
 def circuit(family: Family, front: list[Call], middle: list[Call], names: list[int]) -> qir.Circuit:
@@ -143,12 +144,16 @@ def main() -> int:
     print(
         "| Circuit | CX | Bell pair | Stray gate | Shuffled | Barrier | Dead couplers |\n|---|--:|--:|--:|--:|--:|--:|"
     )
-    worst = (-1.0, "")
+    worst, notes = (-1.0, ""), []
     for family in (family for family in families() if args.only in family.name):
         base, found = growths(family, args.effort, args.seeds)
         print(f"| {family.name} | {base:,.0f} | {' | '.join(f'{x:+.0%}' for x in found.values())} |", flush=True)
+        if family.why_a_barrier_costs:
+            notes.append(
+                f"{family.name}: a barrier costs {found.pop('barrier'):+.0%}, since {family.why_a_barrier_costs}."
+            )
         worst = max(worst, *((growth, f"{family.name}, {name}") for name, growth in found.items()))
-    print(f"\nThe worst growth is {worst[0]:+.0%}: {worst[1]}.")
+    print("", *notes, f"The worst other growth is {worst[0]:+.0%}: {worst[1]}.", sep="\n")
     return worst[0] > LIMIT
 
 
