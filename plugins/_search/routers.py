@@ -48,7 +48,7 @@ def _by_parts(problem: Problem) -> Solution:
     if is_nearly_a_layer(problem):
         swept = network(problem) if is_dense(problem) else None
         searched = beam.search(problem, choices.LEAST_BEAM_SHARE)
-        return _across_seams(best_of([anneal(problem), searched, *filter(None, [swept])]))
+        return _across_seams(best_of([*_whole_or_in_layers(problem), searched, *filter(None, [swept])]))
     parts = in_whole_layers(problem, split(problem))
     in_layers = sum(len(part.rows) for part in parts if part.is_layer) / len(problem.ends)
     if in_layers < choices.LEAST_IN_LAYERS:
@@ -61,6 +61,16 @@ def _by_parts(problem: Problem) -> Solution:
     if problem.effort != "high" or _has_hope(problem, beam_share, solution):
         solution = best_of([solution, beam.search(problem, beam_share)])
     return _across_seams(solution)
+
+
+def _whole_or_in_layers(problem: Problem) -> list[Solution]:
+    """Several layers on different pairs look like one that is cut up. Annealing them as one fails if they are large."""
+    parts, gates = split(problem), len(problem.ends)
+    if sum(part.is_layer for part in parts) < 2 or 2 * gates <= annealing.FEW_PARTNERS * problem.busy:
+        return [anneal(problem)]
+    if gates > choices.MOST_GATES_OF_JOINED_LAYERS[problem.effort]:
+        return [route_parts(problem, parts, 1.0)]
+    return [anneal(problem), route_parts(problem, parts, choices.LEAST_BEAM_SHARE)]
 
 
 def _across_seams(solution: Solution) -> Solution:

@@ -3,6 +3,7 @@
 import random
 from itertools import combinations, pairwise
 
+import networkx as nx
 import pytest
 from checks import assert_equivalent, assert_fits
 
@@ -122,3 +123,12 @@ def test_random_layers_keep_their_meaning(seed):
         assert_equivalent(schedule.bind({"t": 0.7}), qir.loads(text.replace("param t", "let t = 0.7")))
         used += uses_paths(schedule)
     assert used >= 2
+
+
+def test_layers_among_many_other_gates_on_a_line_take_no_more_than_plain_routing():
+    chain = [f"ry(0.4) q[{q}]; cx q[{q}], q[{q + 1}]" for q in range(29)]
+    layer = [*(f"rzz(0.5) q[{a}], q[{b}]" for a, b in nx.random_regular_graph(3, 30, 0).edges), "rx(0.6) q"]
+    tail = [f"ccx q[{q}], q[{q + 1}], q[{q + 2}]" for q in range(0, 8, 2)]
+    circuit = qir.loads("\n".join(["qubit q[30]", *chain, *layer, *layer, *tail]))
+    rewritten, routed = (qir.compile(circuit, "line:30", effort="fast", rewrite=on) for on in (True, False))
+    assert rewritten.cx_count <= routed.cx_count

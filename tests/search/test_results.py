@@ -244,3 +244,11 @@ def test_a_wide_random_circuit_is_routed_better_with_a_short_look_ahead(monkeypa
     monkeypatch.setattr("qir.plugins._search.tuning.beams.SWAPS_OF_A_FAR_GATE", math.inf)
     usual = qir.compile(circuit, "heavy-hex:65", effort="fast")
     assert near.cx_count < usual.cx_count and near.cx_depth < usual.cx_depth
+
+
+@pytest.mark.parametrize("effort", ["fast", "default"])
+def test_layers_on_different_graphs_take_no_more_than_annealing_each_in_turn(effort):
+    layers = [gates("rzz(0.3)", nx.random_regular_graph(3, 48, seed).edges) + "\nrx(0.4) q" for seed in range(3)]
+    circuit = qir.loads("qubit q[48]\n" + "\n".join(layers))
+    auto, in_turn = (qir.compile(circuit, "line:48", strategy=name, effort=effort) for name in ("auto", "anneal"))
+    assert auto.cx_count <= in_turn.cx_count

@@ -32,6 +32,7 @@ _DOUBT_OF_PLANS = 1.3  # Plans are quick to make, and routers can miss the estim
 # With fewer interactions of a qubit in a layer, going in and out costs more than is saved.
 _PARTNERS_FOR_SWAPS, _PARTNERS_FOR_LADDERS = 2.0, 1.5
 _MOST_SPARSE_DEGREE = 3
+_FEW_OTHERS = 0.1  # With more gates of other kinds for each ZZ rotation, the estimates can be off by half.
 # Ladders can be as deep as they are many. To be twice as deep, a result must have 5% fewer CX.
 _POWER_OF_DEPTH = 0.07
 
@@ -57,9 +58,9 @@ class RouteOnPath:
             outlook = Outlook.WINS if ours < _DOUBT_OF_PLANS * theirs else Outlook.LOSES
         else:
             ours, theirs = min(ladders, on_path), on_device
-            is_well_known = _is_foreseen(reading, request) and not reading.is_sequential
+            is_well_known = _is_foreseen(structure, reading, request) and not reading.is_sequential
             outlook = Outlook.MAY_WIN if ours < doubt ** (0.5 if is_well_known else 1) * theirs else Outlook.LOSES
-            if doubt * ours < theirs and _is_foreseen(reading, request):
+            if doubt * ours < theirs and _is_foreseen(structure, reading, request):
                 path = _path(territory(program._lowered, request), reading, request)
                 ours = ours if len(path) == len(reading.row.qubits) else ladders
                 outlook = Outlook.WINS if doubt * ours < theirs else outlook
@@ -69,9 +70,10 @@ class RouteOnPath:
         reading, land = _reading(program, request), territory(program._lowered, request)
         if reading is None or (land.pinned and not request.pinned):  # Then it is spread over parts of the device.
             return {}
-        ladders, on_path, _ = estimates(structure_of(program.operations), reading, request)
+        structure = structure_of(program.operations)
+        ladders, on_path, _ = estimates(structure, reading, request)
         path = _path(land, reading, request)
-        is_beaten = _DOUBT[request.effort] * ladders <= on_path and _is_foreseen(reading, request)
+        is_beaten = _DOUBT[request.effort] * ladders <= on_path and _is_foreseen(structure, reading, request)
         routed = {} if is_beaten else self._routed(program._routable, path, request)
         if routed and ladders >= _DOUBT_OF_PLANS * on_path:
             return routed
@@ -139,9 +141,13 @@ def _shortlist(plans: list[Plan], rivals: list[PhysicalCircuit], is_timed: bool)
     return [] if any(priced(*cx_figures(r)) <= priced(cheapest.cx, cheapest.depth) for r in rivals) else [cheapest]
 
 
-def _is_foreseen(reading: Reading, request: Request) -> bool:
+def _is_foreseen(structure: Structure, reading: Reading, request: Request) -> bool:
     """The estimates are of CX. They predict depth only for a QFT, whose hubs can follow each other as waves."""
-    if request.restore_layout or request.objective == "fidelity":
+    if (
+        request.restore_layout
+        or request.objective == "fidelity"
+        or structure.others > _FEW_OTHERS * structure.interactions
+    ):
         return False
     return request.objective != "depth" or reading.is_sequential
 

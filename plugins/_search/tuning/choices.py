@@ -11,6 +11,8 @@ SEAM_NODES = 100  # the beam does not leave much at the seams of a shorter circu
 SMALLEST_LAYER, NODES_PER_QUBIT, NODES_PER_STAR = 4, 0.8, 1.3
 # What is nearly one layer is annealed whole: nearly all of its gates are symmetric and on pairs of their own.
 NEARLY_ALL, MOST_LEVELS_OF_A_LAYER = 0.85, 6
+# Layers that each have a choice of order are annealed as one up to so many gates. Beyond, too many stay unserved.
+MOST_GATES_OF_JOINED_LAYERS = {"fast": 0, "default": 200, "high": 400}
 SHARED_GROUPS = 3  # a layer has at least this many qubits with a choice of partner
 LONG_OPENING = 2  # what precedes the first layer sets the layout itself, if it is this many times as long
 # A layer that is played several times is worth a slightly longer search; many different layers must share the effort.
