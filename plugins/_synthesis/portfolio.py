@@ -64,7 +64,7 @@ def settings_for(task: SearchTask, objective: str) -> list[Setting]:
     """Return the setting that suits the task's structure, and the next best."""
     dense, is_wide = task.is_dense, task.qubits > tuning.MOST_SITES_FOR_A_TABLE
     if dense and is_wide:
-        chosen = [tuning.DENSE, tuning.LARGE] if task.may_roam else [tuning.LARGE, tuning.LARGE_AND_STRICT]
+        chosen = [tuning.DENSE if task.may_roam else tuning.LARGE, tuning.LARGE_AND_STRICT]
     elif task.is_ordered and task.has_groups:
         chosen = [tuning.GROUPED, tuning.ORDERED._replace(window=tuning.GROUPED.window)]
     elif task.is_ordered:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import pairwise
@@ -31,6 +32,9 @@ def search(task: SearchTask, plan: Plan, width: int, stop: np.ndarray, tell: Cal
     beam = Beam(guided, plan, width)
     while not beam.play(_ROUNDS_AT_A_TIME, stop) and not beam.has_paused:
         tell(beam.progress[-1])
+        if _has_strayed(task, plan, beam):
+            held = tuning.LARGE._replace(per_layer=plan.setting.per_layer)
+            return search(task, Plan(plan.start, held), width, stop, tell)
     tell(len(task.rotations))
     if guided is not task:
         found = beam.found()
@@ -44,6 +48,13 @@ def search(task: SearchTask, plan: Plan, width: int, stop: np.ndarray, tell: Cal
         late = _finished(task, beam)
         return min([late, *early], key=lambda found: len(found.moves))._replace(work=late.work)
     return _finished(task, beam)
+
+
+def _has_strayed(task: SearchTask, plan: Plan, beam: Beam) -> bool:
+    """A wide frame that roams may get scrambled for good. The search then begins again, and keeps it near home."""
+    roams = task.qubits > tuning.MOST_SITES_FOR_A_TABLE and task.may_roam and plan.setting.alarm == math.inf
+    allowed = tuning.COUPLINGS_OF_A_STRAY * task.qubits * (beam.progress[-1] + plan.setting.window)
+    return roams and len(beam.progress) > allowed
 
 
 @lru_cache(maxsize=2)

@@ -61,6 +61,8 @@ LEAST_SHARE_OF_A_CORE = 0.27
 # With one rotation for each so many n ** 4, as a molecule with little symmetry has, a cheap one is always in view.
 # Then a roaming frame takes half the couplings on 24 qubits, and three quarters on 32.
 QUARTETS_PER_ROTATION, WIDEST_ROAMING = 60, 32
+# It has failed once it takes so many couplings for each rotation and qubit. Molecules take up to a third.
+COUPLINGS_OF_A_STRAY = 0.38
 # Rotations in a fixed order, as in UCCSD: only the next few matter.
 ORDERED = Setting(128, per_done=1.75, per_cost=0.0015, per_home=0.023, per_home_at_end=0.03, patience=1)
 # Groups in any order: the open one comes first, and the others show where to go next.
