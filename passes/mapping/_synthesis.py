@@ -107,6 +107,15 @@ def _in_chosen_order(part: Stretch, order: list[int], operations: Sequence[Opera
     return [index for members in chosen for index in members]
 
 
+def _origins_in_order(routed: Sequence[Operation]) -> list[int]:
+    """A gate that was turned round for a one-way edge stands where its first widest piece does."""
+    places: dict[int, tuple[int, int]] = {}
+    for position, op in enumerate(routed):
+        if op.origin >= 0 and len(op.qubits) > places.get(op.origin, (0, -1))[1]:
+            places[op.origin] = position, len(op.qubits)
+    return sorted(places, key=places.__getitem__)
+
+
 class _Joiner:
     """Puts the parts end to end, and notes for the verifier in which order they take the source's operations."""
 
@@ -156,10 +165,9 @@ class _Joiner:
         if self._operations:  # The routers count on all zeros only at the very start.
             request = attrs.evolve(request, experiment=Experiment())
         routed = self._routing.run(part, request)
+        self._order += [indices[origin] for origin in _origins_in_order(routed.operations)]
         for op, run in zip(routed.operations, routed._blocks, strict=True):
             if op.origin >= 0:
-                if indices[op.origin] not in self._runs:
-                    self._order.append(indices[op.origin])
                 self._runs[indices[op.origin]] = indices[0] + len(self._lowered.operations) * run
             self._operations.append(attrs.evolve(op, origin=indices[op.origin]) if op.origin >= 0 else op)
         spares = sorted(set(range(len(self._now))).difference(layout))
