@@ -53,6 +53,8 @@ def test_a_gate_that_is_turned_round_between_synthesised_stretches_keeps_its_pla
         opaque steer(t) a: z, b: x
         qubit q[2]
         rzz(2*pi) q[1], q[0]; ryy(pi/2) q[1], q[0]; ry(-pi/2) q[1]; steer(2*pi) q[1], q[0]; barrier q[1]
-        ryy(2.6) q[1], q[0]; tilt(0.4) q[0]; rzx(0.3) q[0], q[1]; rxx(0.3) q[0], q[1]; steer(0.3) q[1], q[0]
+        ryy(2.6) q[1], q[0]; tilt(0.4) q[0]; rzx(0.3) q[0], q[1]; rxx(0.3) q[0], q[1]; rxx(2*pi) q[0], q[1]
+        steer(0.3) q[1], q[0]; steer(pi/2) q[0], q[1]
     """)
-    qir.verify(circuit, qir.compile(circuit, qir.Device(2, [(1, 0)], directed=True), rewrite=True))
+    for seed in 0, 57:
+        qir.compile(circuit, qir.Device(2, [(1, 0)], directed=True), rewrite=True, seed=seed, verify=True)
