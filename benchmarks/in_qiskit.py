@@ -2,7 +2,7 @@
 
     python benchmarks/in_qiskit.py [--nodes 40] [--graphs 3] [--backend FakeFez]
 
-The exit status is 1 if a graph needs more than 60% of Qiskit's two-qubit gates or half its two-qubit depth.
+The exit status is 1 if a graph needs more than 55% of Qiskit's two-qubit gates or half its two-qubit depth.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from qiskit.circuit.library import QAOAAnsatz
 from qiskit.quantum_info import SparsePauliOp
 from qiskit_ibm_runtime import fake_provider
 
-MOST_GATES, MOST_DEPTH = 0.6, 0.5  # On a calibrated chip a few more gates may be spent for better qubits.
+MOST_GATES, MOST_DEPTH = 0.55, 0.5
 OURS = {"layout_method": "qir", "routing_method": "qir"}
 
 
