@@ -58,9 +58,10 @@ class RouteOnPath:
             outlook = Outlook.WINS if ours < _DOUBT_OF_PLANS * theirs else Outlook.LOSES
         else:
             ours, theirs = min(ladders, on_path), on_device
-            is_well_known = _is_foreseen(structure, reading, request) and not reading.is_sequential
-            outlook = Outlook.MAY_WIN if ours < doubt ** (0.5 if is_well_known else 1) * theirs else Outlook.LOSES
-            if doubt * ours < theirs and _is_foreseen(structure, reading, request):
+            is_foreseen = _is_foreseen(structure, reading, request)
+            margin = doubt**0.5 if is_foreseen and not reading.is_sequential else doubt
+            outlook = Outlook.MAY_WIN if ours < margin * theirs else Outlook.LOSES
+            if doubt * ours < theirs and is_foreseen:
                 path = _path(territory(program._lowered, request), reading, request)
                 ours = ours if len(path) == len(reading.row.qubits) else ladders
                 outlook = Outlook.WINS if doubt * ours < theirs else outlook

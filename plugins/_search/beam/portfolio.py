@@ -89,13 +89,10 @@ def _first_passes(problem: Problem, work: float, fewest_pairs: int) -> list[_Ent
     pool += matched
     best = min(pool, key=_score)
     is_far = len(best.outcome.swaps) > tuning.SWAPS_OF_A_FAR_GATE * len(problem.ends) and not starts.is_layered(problem)
-    numbers, ceiling = (
-        range(2, min(2 * max(pairs, fewest_pairs, 2 * is_far), most)),
-        _score(best) * tuning.HOPELESS_AT_FIRST,
-    )
-    return pool + problem.trials.run(
-        "placing", [partial(_first_pass, views, n, is_far, width, ceiling) for n in numbers]
-    )
+    numbers = range(2, min(2 * max(pairs, fewest_pairs, 2 * is_far), most))
+    ceiling = _score(best) * tuning.HOPELESS_AT_FIRST
+    trials = [partial(_first_pass, views, n, is_far, width, ceiling) for n in numbers]
+    return pool + problem.trials.run("placing", trials)
 
 
 def _from_a_near_fit(problem: Problem, width: int) -> list[_Entry]:
